@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.21)
+project(
+  crkfr
+  VERSION 0.1.0
+  DESCRIPTION "Compact Runge-Kutta flux reconstruction in Kokkos"
+  LANGUAGES CXX)
+
+option(CRKFR_BUILD_APPS "Build the crkfr command" ${PROJECT_IS_TOP_LEVEL})
+option(CRKFR_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CRKFR_BUILD_PERF "Build the perf suite" ${PROJECT_IS_TOP_LEVEL})
+option(CRKFR_ENABLE_MPI "Run the command on several ranks" ON)
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(CrkfrKokkos)
+include(CrkfrFlags)
+
+# What needs no Kokkos is a library of its own, so that a plain host compiler builds its users.
+add_library(
+  crkfr_host STATIC
+  core/src/built_in_tableaux.cpp
+  core/src/mesh.cpp
+  core/src/partition.cpp
+  core/src/quadrature.cpp
+  core/src/tableau.cpp
+  kernels/src/settings.cpp)
+foreach(layer core kernels physics)
+  target_include_directories(crkfr_host
+                             PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)
+endforeach()
+target_compile_features(crkfr_host PUBLIC cxx_std_20)
+set_target_properties(crkfr_host PROPERTIES POSITION_INDEPENDENT_CODE ON)
+crkfr_own_target(crkfr_host)
+
+add_library(crkfr INTERFACE)
+add_library(crkfr::crkfr ALIAS crkfr)
+target_link_libraries(crkfr INTERFACE crkfr_host Kokkos::kokkos Kokkos::kokkoskernels)
+
+if(CRKFR_BUILD_APPS)
+  add_subdirectory(apps)
+endif()
+if(CRKFR_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <crkfr/app/simulation.hpp>
+#include <crkfr/core/communicator.hpp>
+
+#include <functional>
+#include <limits>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace crkfr::app {
+
+/// The values that a parameter may take.
+struct Range {
+  double lower = -std::numeric_limits<double>::infinity();
+  double upper = std::numeric_limits<double>::infinity();
+  bool excludes_bounds = false;
+
+  static Range above(double bound) { return {.lower = bound, .excludes_bounds = true}; }
+  static Range at_least(double bound) { return {.lower = bound}; }
+};
+
+/// A key of [equation] that holds constants: one number, or a list as long as `fallback`.
+/// A switch is the number 0 or 1, which a case file may spell false or true.
+struct Parameter {
+  std::string name;
+  std::string meaning;
+  std::vector<double> fallback;
+  Range range{};
+};
+
+/// A key of [equation] that holds formulas in position and time.
+struct FieldParameter {
+  std::string name;
+  std::string meaning;
+  /// One default for each coefficient that the key feeds.
+  std::vector<double> fallback;
+  /// The key holds one formula, and the coefficients are its derivatives along x, y, ...
+  bool takes_gradient = false;
+};
+
+/// Every parameter by name, defaults filled in. A field parameter has an empty entry if the case
+/// gives it, and none otherwise.
+using ParameterValues = std::map<std::string, std::vector<double>>;
+
+/// An equation as its parameters make it.
+struct EquationInfo {
+  std::vector<std::string> conserved;
+  std::vector<std::string> primitive;
+  /// The primitive variables that are zero unless a case gives them.
+  std::vector<std::string> zero_by_default;
+  /// State that the scheme carries beside the conserved variables, and that a restart needs.
+  std::vector<std::string> auxiliary;
+  std::vector<std::string> constraints;
+  bool has_walls = false;
+  bool is_stiff = false;
+};
+
+/// One equation in one dimension, as the command offers it.
+struct EquationEntry {
+  std::string name;
+  int dimension = 1;
+  std::string summary;
+  std::vector<Parameter> parameters;
+  std::vector<FieldParameter> field_parameters;
+
+  std::function<EquationInfo(const ParameterValues&)> describe;
+  /// The bytes that the solver's fields would take over all ranks. Allocates nothing.
+  std::function<double(const ParameterValues&, const Problem&)> memory;
+  /// Needs a live `Backend`. The communicator is null for a single process.
+  std::function<std::unique_ptr<Simulation>(const ParameterValues&, const Problem&,
+                                            std::shared_ptr<Communicator>)>
+      create;
+};
+
+/// The equations that were compiled into the `crkfr` command.
+std::vector<EquationEntry> built_in_equations();
+
+}  // namespace crkfr::app

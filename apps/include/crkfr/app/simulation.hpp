@@ -1,0 +1,82 @@
+#pragma once
+
+#include <crkfr/core/mesh.hpp>
+#include <crkfr/core/partition.hpp>
+#include <crkfr/kernels/progress.hpp>
+#include <crkfr/kernels/settings.hpp>
+
+#include <array>
+#include <functional>
+#include <span>
+
+namespace crkfr::app {
+
+/// Several values as a function of position and time, evaluated on the host by one thread.
+struct FieldFunction {
+  std::function<void(const Point& x, double time, std::span<double> values)> evaluate;
+  bool depends_on_time = false;
+};
+
+/// The kind of boundary at a point. For `dirichlet` it also writes the primitive variables.
+struct BoundaryFunction {
+  std::function<BoundaryKind(const Point& x, double time, std::span<double> primitive)> evaluate;
+  bool depends_on_time = false;
+};
+
+/// All that a solver needs besides its equation and its first state. Functions may be empty.
+struct Problem {
+  Mesh mesh;
+  Settings settings;
+  /// The values of the equation's field parameters, one after the other.
+  FieldFunction coefficients;
+  /// By conserved variable; added to the source.
+  FieldFunction forcing;
+  /// By Side; not read for periodic axes.
+  std::array<BoundaryFunction, 6> boundaries;
+};
+
+/// A solver with its equation and Kokkos hidden, so that the command is compiled once.
+///
+/// A nodal array holds one variable as [local element][node], with the elements in the order of
+/// `partition().elements()` and x running fastest among the nodes. Variables are numbered as in
+/// `EquationInfo`: the conserved ones, then the auxiliary ones.
+class Simulation {
+ public:
+  Simulation() = default;
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+  virtual ~Simulation() = default;
+
+  [[nodiscard]] virtual const Partition& partition() const = 0;
+  /// With `tableau` and `cfl` filled in.
+  [[nodiscard]] virtual const Settings& settings() const = 0;
+  [[nodiscard]] virtual const Progress& progress() const = 0;
+  [[nodiscard]] virtual const StepReport& report() const = 0;
+
+  /// Samples primitive variables at the nodes, at time zero. Follow with `start`.
+  virtual void sample(const FieldFunction& primitive) = 0;
+  /// Sets one variable. Follow with `start` or `resume`.
+  virtual void write_conserved(int variable, std::span<const double> nodal) = 0;
+  /// Begins a run at time zero: sets the auxiliary variables and makes the traces admissible.
+  /// Collective. Throws SolverError for data that are not finite or not admissible.
+  virtual void start() = 0;
+  /// Continues a run from the state as it is. Collective; throws as `start` does.
+  virtual void resume(const Progress& progress) = 0;
+
+  /// Takes one step, cut to end exactly at `until` if it would get there. Collective.
+  /// On SolverError the state and the time are still those before the step.
+  virtual void step(double until) = 0;
+
+  virtual void read_conserved(int variable, std::span<double> nodal) const = 0;
+  virtual void read_primitive(int variable, std::span<double> nodal) const = 0;
+  /// The mean of a conserved variable over each local element; cheap.
+  virtual void read_means(int variable, std::span<double> per_element) const = 0;
+  /// The blending factor that the present state gives each local element. Collective.
+  virtual void read_alpha(std::span<double> per_element) = 0;
+
+  /// Converts one state, without the auxiliary variables.
+  virtual void to_conserved(std::span<const double> primitive,
+                            std::span<double> conserved) const = 0;
+};
+
+}  // namespace crkfr::app

@@ -1,0 +1,20 @@
+# Finds Kokkos and Kokkos Kernels, and refuses a Kokkos that lacks the back end asked for.
+
+set(CRKFR_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP, SERIAL, CUDA or HIP")
+
+if(NOT TARGET Kokkos::kokkos)
+  find_package(Kokkos 3.4 REQUIRED)
+endif()
+if(NOT TARGET Kokkos::kokkoskernels)
+  find_package(KokkosKernels REQUIRED)
+endif()
+
+set(advice "Name a Kokkos and a Kokkos Kernels in CMAKE_PREFIX_PATH, in a new build folder. \
+cmake/setup-kokkos.sh builds both.")
+if(CRKFR_BACKEND AND NOT CRKFR_BACKEND IN_LIST Kokkos_DEVICES)
+  message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} has ${Kokkos_DEVICES} but not "
+                      "${CRKFR_BACKEND}. ${advice}")
+endif()
+if(NOT TARGET Kokkos::kokkoskernels)
+  message(FATAL_ERROR "The Kokkos Kernels in ${KokkosKernels_DIR} is part of a Trilinos. ${advice}")
+endif()

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+#include <vector>
+
+namespace crkfr {
+
+/// With the conserved variables, all that a run needs to continue bit for bit.
+struct Progress {
+  double time = 0;
+  std::int64_t steps = 0;
+  std::int64_t rejected_steps = 0;
+  /// Element updates that ended in breach of a best-effort constraint.
+  std::int64_t tolerated_violations = 0;
+  /// The size of the initial and boundary data, by which the indicator judges signed variables.
+  double amplitude = 0;
+};
+
+/// The last step, over all ranks. Before the first step only `constraint_minima` is set.
+struct StepReport {
+  double dt = 0;
+  /// Over the nodes and, with a limiter, the face traces.
+  std::vector<double> constraint_minima;
+  double largest_alpha = 0;
+  std::int64_t blended_elements = 0;
+};
+
+/// A state that is not finite or not admissible, or a step that could not be completed.
+/// The message names step, time, variable and position. Every rank throws the same one.
+class SolverError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace crkfr
