@@ -3,7 +3,7 @@ project(
   crkfr
   VERSION 0.1.0
   DESCRIPTION "Compact Runge-Kutta flux reconstruction in Kokkos"
-  LANGUAGES CXX)
+  LANGUAGES C CXX)
 
 option(CRKFR_BUILD_APPS "Build the crkfr command" ${PROJECT_IS_TOP_LEVEL})
 option(CRKFR_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
