@@ -28,6 +28,9 @@ struct OutputRequest {
   bool overwrite = false;
 };
 
+/// Stands in `RunRequest::restart` for the newest whole snapshot in the output folder.
+inline constexpr const char* latest_snapshot = "latest";
+
 struct RunRequest {
   EquationEntry entry;
   ParameterValues parameters;
@@ -49,7 +52,7 @@ struct RunRequest {
 
   /// Without it the run writes no file and leaves signals alone.
   std::optional<OutputRequest> output{};
-  /// The snapshot to continue from, or "latest" for the newest whole one in the output folder.
+  /// The snapshot to continue from, or `latest_snapshot`.
   std::filesystem::path restart{};
 
   /// `Backend::device_memory()`.

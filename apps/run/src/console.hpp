@@ -1,0 +1,41 @@
+#pragma once
+
+#include "context.hpp"
+#include "stopwatch.hpp"
+
+#include <string>
+
+namespace crkfr::app::detail {
+
+/// One line on standard error.
+void warn(const std::string& message);
+
+/// What the root rank prints: one line that updates itself on a terminal, plain lines in a log.
+class Console {
+ public:
+  /// The estimate of the time left counts from the run's present state.
+  explicit Console(const RunContext& run);
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() { clear_line(); }
+
+  void say(const std::string& line);
+  /// Cheap enough for every step: it prints only now and then.
+  void show_progress();
+  void show_written(const std::string& path);
+  void show_result(const RunResult& result);
+
+ private:
+  [[nodiscard]] double fraction_done() const;
+  void clear_line();
+
+  const RunContext& run_;
+  bool is_silent_;
+  bool is_terminal_;
+  bool line_is_open_ = false;
+  double first_fraction_;
+  Stopwatch since_start_;
+  Stopwatch since_line_;
+};
+
+}  // namespace crkfr::app::detail

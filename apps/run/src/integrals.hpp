@@ -1,0 +1,24 @@
+#pragma once
+
+#include "context.hpp"
+
+#include <vector>
+
+namespace crkfr::app::detail {
+
+/// Integrals over the fluid. They are collective, and give the same bits on any number of ranks.
+class Integrals {
+ public:
+  explicit Integrals(const RunContext& run);
+
+  /// Of each conserved variable.
+  [[nodiscard]] std::vector<double> totals() const;
+  /// Against the request's exact solution, by Gauss quadrature with two more points than nodes.
+  [[nodiscard]] std::vector<ErrorNorms> errors() const;
+
+ private:
+  const RunContext& run_;
+  std::vector<double> volumes_;
+};
+
+}  // namespace crkfr::app::detail

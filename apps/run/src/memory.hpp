@@ -1,0 +1,11 @@
+#pragma once
+
+#include <crkfr/app/run.hpp>
+
+namespace crkfr::app::detail {
+
+/// Throws InputError, with the size needed, if this rank's node or GPU is too small for the run.
+void require_memory(const RunRequest& request, const EquationInfo& equation,
+                    const Parallel& parallel);
+
+}  // namespace crkfr::app::detail
