@@ -1,0 +1,27 @@
+find_package(fmt REQUIRED)
+find_package(muparser REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+# Case files to run requests. It links no Kokkos, which keeps toml++ away from nvcc.
+add_library(
+  crkfr_input STATIC
+  boundary_section.cpp
+  case.cpp
+  document.cpp
+  equation_section.cpp
+  formulas.cpp
+  mesh_section.cpp
+  names.cpp
+  node.cpp
+  scheme_section.cpp
+  survey.cpp
+  table.cpp
+  text.cpp
+  tokens.cpp)
+target_include_directories(crkfr_input PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/apps>)
+target_link_libraries(
+  crkfr_input
+  PUBLIC crkfr_run
+  PRIVATE fmt::fmt muparser::muparser tomlplusplus::tomlplusplus)
+target_compile_options(crkfr_input PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+crkfr_own_target(crkfr_input)

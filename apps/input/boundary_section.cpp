@@ -1,0 +1,138 @@
+#include "input/limits.hpp"
+#include "input/sections.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace crkfr::app::detail {
+namespace {
+
+/// Reads the pieces of a side.
+struct PieceReader {
+  const Field& initial;
+  const Field& exact;
+  const EquationInfo& equation;
+  Formulas& formulas;
+
+  /// A piece that its name describes in full.
+  BoundaryPiece named(Node& kind) const {
+    choice(kind, {"periodic", "wall", "outflow", "extrapolate", "exact", "initial", "dirichlet"},
+           "kind of boundary");
+    if (kind.text == "outflow") return {.kind = BoundaryKind::outflow};
+    if (kind.text == "extrapolate") return {.kind = BoundaryKind::extrapolate};
+    if (kind.text == "wall") {
+      if (!equation.has_walls) kind.refuse("this equation has no walls");
+      return {.kind = BoundaryKind::wall};
+    }
+    if (kind.text == "periodic") kind.refuse("only a whole side can be periodic");
+    if (kind.text == "dirichlet") {
+      kind.refuse("give the state as a table, such as { " + equation.primitive.front() +
+                  " = 1 }, or write \"exact\" or \"initial\"");
+    }
+    const Field& state = kind.text == "exact" ? exact : initial;
+    if (!state.function.evaluate) kind.refuse("needs formulas under [" + kind.text + "]");
+    return {.kind = BoundaryKind::dirichlet, .state = state};
+  }
+
+  BoundaryPiece read(Node& node, bool is_last) const {
+    const std::string needs_where =
+        "every piece but the last needs a 'where', as in { kind = \"wall\", where = \"x > 0\" }";
+    if (!node.is(Node::Kind::table)) {
+      if (!is_last) node.refuse(needs_where);
+      return named(node);
+    }
+    Names keys{"kind", "where"};
+    keys.insert(keys.end(), equation.primitive.begin(), equation.primitive.end());
+    const Table table(node, keys);
+
+    Node* kind = table.find("kind");
+    const bool gives_state = kind == nullptr || folded(kind->text) == "dirichlet";
+    BoundaryPiece piece{.kind = BoundaryKind::dirichlet};
+    if (gives_state) {
+      piece.state = read_state(table, equation, formulas);
+    } else {
+      piece = named(*kind);
+      for (const std::string& name : equation.primitive) {
+        if (const Node* value = table.find(name)) {
+          value->refuse("a boundary of kind " + kind->text + " takes no values");
+        }
+      }
+    }
+
+    const Node* where = table.find("where");
+    if (where == nullptr && !is_last) node.refuse(needs_where);
+    if (where != nullptr && is_last) {
+      where->refuse("the last piece takes the rest of the side, so it has no 'where'");
+    }
+    if (where != nullptr) piece.where = {{*where}, formulas.field({*where})};
+    return piece;
+  }
+
+  BoundarySide side(Node& node) const {
+    if (node.is(Node::Kind::text) && folded(node.text) == "periodic") {
+      node.text = "periodic";
+      return {};
+    }
+    const std::span<Node> items = items_of(node);
+    if (items.empty() || items.size() > limits::regions) {
+      node.refuse(fmt::format("a side has from 1 to {} pieces", limits::regions));
+    }
+    BoundarySide pieces;
+    for (Node& item : items) pieces.push_back(read(item, &item == &items.back()));
+    return pieces;
+  }
+};
+
+}  // namespace
+
+std::vector<BoundarySide> read_boundaries(Node& section, int dimension, const Field& initial,
+                                          const Field& exact, const EquationInfo& equation,
+                                          Formulas& formulas) {
+  const Names keys{"x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper"};
+  const Table table(section, keys);
+  const PieceReader reader{initial, exact, equation, formulas};
+  std::vector<BoundarySide> sides;
+  for (std::size_t side = 0; side < keys.size(); ++side) {
+    if (static_cast<int>(side / 2) < dimension) {
+      sides.push_back(reader.side(table.with_default(keys[side], Node::of("periodic"))));
+    } else if (const Node* surplus = table.find(keys[side])) {
+      surplus->refuse(fmt::format("a {}-D mesh has no such side", dimension));
+    }
+  }
+  for (std::size_t side = 0; side < sides.size(); ++side) {
+    const std::size_t opposite = side ^ 1U;
+    if (!sides[side].empty() && sides[opposite].empty()) {
+      table.required(keys[side]).refuse(fmt::format(
+          "the opposite side {} is periodic, as a side is by default, but this one is not; an "
+          "axis is periodic at both ends or at neither",
+          keys[opposite]));
+    }
+  }
+  return sides;
+}
+
+const BoundaryPiece& piece_at(const BoundarySide& side, const Point& x, double time) {
+  return *std::find_if(side.begin(), side.end() - 1, [&](const BoundaryPiece& piece) {
+    double holds = 0;
+    piece.where.function.evaluate(x, time, {&holds, 1});
+    return holds != 0;
+  });
+}
+
+BoundaryFunction boundary_function(BoundarySide side) {
+  if (side.empty()) return {};
+  const bool depends_on_time = std::ranges::any_of(side, [](const BoundaryPiece& piece) {
+    return piece.where.function.depends_on_time || piece.state.function.depends_on_time;
+  });
+  return {[side = std::move(side)](const Point& x, double time, std::span<double> primitive) {
+            const BoundaryPiece& piece = piece_at(side, x, time);
+            if (piece.kind == BoundaryKind::dirichlet) {
+              piece.state.function.evaluate(x, time, primitive);
+            }
+            return piece.kind;
+          },
+          depends_on_time};
+}
+
+}  // namespace crkfr::app::detail

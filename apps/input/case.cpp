@@ -1,0 +1,292 @@
+#include "input/case.hpp"
+
+#include "input/document.hpp"
+#include "input/limits.hpp"
+#include "input/sections.hpp"
+#include "input/survey.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+namespace crkfr::app::detail {
+namespace {
+
+constexpr std::int64_t most_steps = 1'000'000'000'000'000;
+
+const Names& section_names() {
+  static const Names names{"equation", "mesh",  "scheme",  "limiter",  "time",  "define",
+                           "initial",  "exact", "forcing", "boundary", "output"};
+  return names;
+}
+
+/// Of the sections whose keys are the same for every equation.
+const std::map<std::string, Names>& fixed_keys() {
+  static const std::map<std::string, Names> keys{
+      {"mesh", {"lower", "upper", "elements", "stretching", "solids"}},
+      {"scheme",
+       {"degree", "points", "tableau", "face_flux", "cfl", "cfl_safety", "max_rejections",
+        "team_size"}},
+      {"limiter", {"kind", "alpha_max", "reconstruction", "indicator", "smooth_neighbours"}},
+      {"time", {"end", "max_steps", "max_dt"}},
+      {"output",
+       {"interval", "times", "history_interval", "checkpoint_interval", "checkpoint_count"}}};
+  return keys;
+}
+
+/// A Table that points a key of another section to its home.
+Table open_table(Node& node, const Names& valid, const std::string& what = "key") {
+  for (const Node& item : node.items) {
+    for (const auto& [section, keys] : fixed_keys()) {
+      if (!find_name(item.key, valid) && find_name(item.key, keys)) {
+        item.refuse(fmt::format("unknown {} here; it belongs in [{}], as {}.{}", what, section,
+                                section, folded(item.key)));
+      }
+    }
+  }
+  return {node, valid, what};
+}
+
+Node& optional_section(const Table& root, const std::string& name) {
+  return root.with_default(name, Node::table());
+}
+
+Table fixed_section(const Table& root, const std::string& name) {
+  return open_table(optional_section(root, name), fixed_keys().at(name));
+}
+
+bool is_empty(const Table& table) {
+  return std::ranges::all_of(table.node().items,
+                             [](const Node& item) { return item.is(Node::Kind::unset); });
+}
+
+void declare_definitions(const Node& section, Formulas& formulas) {
+  if (!section.is(Node::Kind::table)) section.refuse("expected a section [define]");
+  if (section.items.size() > limits::definitions) {
+    section.refuse(fmt::format("more names than the limit of {}", limits::definitions));
+  }
+  for (const Node& item : section.items) {
+    if (item.is(Node::Kind::unset)) item.refuse("there is no such name to remove");
+    formulas.declare(item.key, item);
+  }
+}
+
+/// [define] takes any name, so this is the only way to notice a misspelt `--set define.NAME`.
+void refuse_idle_definitions(const Node& section, const Formulas& formulas) {
+  Names used;
+  for (const Node& item : section.items) {
+    if (formulas.is_used(item.key)) used.push_back(item.key);
+  }
+  for (const Node& item : section.items) {
+    if (item.precedence > 0 && !formulas.is_used(item.key)) {
+      item.refuse("no formula uses this name" +
+                  (used.empty() ? "" : "; did you mean '" + nearest_name(item.key, used) + "'?"));
+    }
+  }
+}
+
+void declare_mesh_widths(const std::vector<Axis>& axes, Formulas& formulas) {
+  for (std::size_t d = 0; d < axes.size(); ++d) {
+    Node width = Node::of((axes[d].upper() - axes[d].lower()) /
+                          static_cast<double>(axes[d].elements()));
+    width.path = "the mesh";
+    formulas.declare(std::string("mesh_d") + axis_names[d], width);
+  }
+}
+
+Names foreign_words(const EquationEntry& entry, const EquationInfo& equation) {
+  Names words = equation.primitive;
+  words.insert(words.end(), equation.conserved.begin(), equation.conserved.end());
+  for (const FieldParameter& parameter : entry.field_parameters) words.push_back(parameter.name);
+  return words;
+}
+
+/// A section keyed by `names`. It says so if a key is one of the `other` kind of variables.
+Table variable_section(Node& section, const Names& names, const Names& other,
+                       const std::string& kind) {
+  for (const Node& item : section.items) {
+    if (!find_name(item.key, names) && find_name(item.key, other)) {
+      item.refuse(fmt::format("[{}] takes the {} variables: {}", section.key, kind, joined(names)));
+    }
+  }
+  return open_table(section, names, "variable");
+}
+
+Field read_exact(Node& section, const EquationInfo& equation, Formulas& formulas) {
+  const Table table = variable_section(section, equation.primitive, equation.conserved, "primitive");
+  return is_empty(table) ? Field{} : read_state(table, equation, formulas);
+}
+
+Field read_forcing(Node& section, const EquationInfo& equation, Formulas& formulas) {
+  const Table table = variable_section(section, equation.conserved, equation.primitive, "conserved");
+  if (is_empty(table)) return {};
+  std::vector<Node> sources;
+  for (const std::string& name : equation.conserved) {
+    sources.push_back(table.with_default(name, Node::of(0)));
+  }
+  return {sources, formulas.field(sources)};
+}
+
+Field at_time_zero(Field field) {
+  field.function = {[evaluate = field.function.evaluate](const Point& x, double /*time*/,
+                                                         std::span<double> values) {
+    evaluate(x, 0, values);
+  }};
+  return field;
+}
+
+/// Either formulas or a file.
+struct InitialData {
+  Field state{};
+  std::filesystem::path file{};
+};
+
+InitialData read_initial(Node& section, const Field& exact, const std::filesystem::path& case_file,
+                         const EquationInfo& equation, Formulas& formulas) {
+  Names keys = equation.primitive;
+  keys.emplace_back("file");
+  const Table table = variable_section(section, keys, equation.conserved, "primitive");
+  table.keep_either("file", equation.primitive);
+
+  if (Node* file = table.find("file")) {
+    if (!file->is(Node::Kind::text) || file->text.empty()) file->refuse("expected a file name");
+    // As everywhere on a command line, a path given with --set starts from the working folder.
+    const std::filesystem::path base = file->precedence > 0 ? "" : case_file.parent_path();
+    file->text = std::filesystem::absolute(base / file->text).string();
+    return {.file = file->text};
+  }
+  if (!is_empty(table)) return {.state = at_time_zero(read_state(table, equation, formulas))};
+  if (!exact.function.evaluate) section.refuse("no initial data; give [initial] or [exact]");
+  return {.state = at_time_zero(exact)};
+}
+
+double read_time(const Node& node, Formulas& formulas) {
+  const double time = formulas.number(node);
+  if (time < 0) node.refuse(fmt::format("a time cannot be negative, but this is {}", time));
+  return time;
+}
+
+/// Drops the times after the end: silently if `--set` moved the end there.
+std::vector<double> read_output_times(Node& list, const Node& end, Formulas& formulas,
+                                      Names& warnings) {
+  std::vector<double> times;
+  for (const Node& item : items_of(list)) {
+    times.push_back(read_time(item, formulas));
+    if (times.size() > 1 && times.back() <= times[times.size() - 2]) {
+      item.refuse("the times must ascend (a decimal comma splits a number)");
+    }
+  }
+  const double end_time = formulas.number(end);
+  const auto is_late = [&](double time) { return time > end_time; };
+  if (std::erase_if(times, is_late) > 0 && end.precedence <= list.precedence) {
+    warnings.push_back(
+        list.message(fmt::format("the times after time.end = {} are never reached", end_time)));
+  }
+  return times;
+}
+
+OutputRequest read_output(const Table& table, const Node& end, Formulas& formulas,
+                          Names& warnings) {
+  OutputRequest output;
+  table.keep_either("interval", {"times"});
+  if (const Node* interval = table.find("interval")) {
+    const double length = formulas.positive(*interval);
+    if (formulas.number(end) / length > limits::snapshots) {
+      interval->refuse(fmt::format("gives more snapshots than the limit of {}", limits::snapshots));
+    }
+    output.interval = length;
+  }
+  if (Node* times = table.find("times")) {
+    output.times = read_output_times(*times, end, formulas, warnings);
+  }
+  output.history_interval = formulas.whole(
+      table.with_default("history_interval", Node::of(static_cast<double>(output.history_interval))),
+      1, most_steps);
+  if (const Node* interval = table.find("checkpoint_interval")) {
+    output.checkpoint_interval = formulas.positive(*interval);
+  }
+  output.checkpoint_count = static_cast<int>(formulas.whole(
+      table.with_default("checkpoint_count", Node::of(output.checkpoint_count)), 1, 1'000'000));
+  return output;
+}
+
+}  // namespace
+
+Field read_state(const Table& table, const EquationInfo& equation, Formulas& formulas) {
+  std::vector<Node> sources;
+  for (const std::string& name : equation.primitive) {
+    const bool is_optional = std::ranges::count(equation.zero_by_default, name) > 0;
+    sources.push_back(is_optional ? table.with_default(name, Node::of(0)) : table.required(name));
+  }
+  return {sources, formulas.field(sources)};
+}
+
+Case read_case(std::string bytes, const std::filesystem::path& file,
+               const std::vector<std::string>& assignments,
+               const std::vector<EquationEntry>& equations) {
+  Node document = parse_document(std::move(bytes), file.string(), assignments);
+  const Table root = open_table(document, section_names(), "section");
+  for (const char* name : {"equation", "mesh", "time"}) std::ignore = root.required(name);
+  const Table mesh_table = fixed_section(root, "mesh");
+  const Table time = fixed_section(root, "time");
+  const int dimension = read_dimension(mesh_table);
+  Names warnings;
+
+  Formulas formulas;
+  declare_definitions(optional_section(root, "define"), formulas);
+  const EquationSection equation_section(root.required("equation"), equations, dimension, formulas);
+  std::vector<Axis> axes = read_axes(mesh_table, formulas);
+  declare_mesh_widths(axes, formulas);
+  const EquationEntry& entry = equation_section.entry();
+  const ParameterValues parameters = equation_section.values();
+  const EquationInfo equation =
+      blaming(root.required("equation"), [&] { return entry.describe(parameters); });
+  formulas.set_foreign_words(foreign_words(entry, equation));
+  formulas.check_declarations();
+
+  const Field exact = read_exact(optional_section(root, "exact"), equation, formulas);
+  const Field forcing = read_forcing(optional_section(root, "forcing"), equation, formulas);
+  const InitialData initial =
+      read_initial(optional_section(root, "initial"), exact, file, equation, formulas);
+  const std::vector<BoundarySide> sides = read_boundaries(
+      optional_section(root, "boundary"), dimension, initial.state, exact, equation, formulas);
+  for (std::size_t d = 0; d < axes.size(); ++d) axes[d] = axes[d].periodic(sides[2 * d].empty());
+
+  Problem problem{
+      .mesh = read_mesh(mesh_table, axes, equation, formulas, warnings),
+      .settings = read_settings(fixed_section(root, "scheme"), fixed_section(root, "limiter"), time,
+                                dimension, equation, formulas),
+      .coefficients = equation_section.coefficients(Mesh(axes)),
+      .forcing = forcing.function,
+      .boundaries = {}};
+  std::ranges::transform(sides, problem.boundaries.begin(), boundary_function);
+
+  RunRequest request{.entry = entry,
+                     .parameters = parameters,
+                     .problem = problem,
+                     .initial = initial.state.function,
+                     .initial_file = initial.file,
+                     .exact = exact.function,
+                     .end_time = read_time(time.required("end"), formulas)};
+  if (const Node* steps = time.find("max_steps")) {
+    request.max_steps = formulas.whole(*steps, 0, most_steps);
+  }
+  request.output =
+      read_output(fixed_section(root, "output"), time.required("end"), formulas, warnings);
+  refuse_idle_definitions(root.required("define"), formulas);
+  request.case_text = to_toml(document);
+
+  const Survey survey(problem.mesh, problem.settings);
+  survey.require_admissible(initial.state, equation);
+  survey.require_finite({equation_section.coefficient_sources(), problem.coefficients}, 0);
+  survey.require_finite(forcing, 0);
+  survey.require_finite(exact, request.end_time);
+  for (std::size_t side = 0; side < sides.size(); ++side) {
+    survey.require_admissible(static_cast<Side>(side), sides[side], equation);
+  }
+  return {std::move(request), equation, warnings};
+}
+
+}  // namespace crkfr::app::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <crkfr/app/equation_entry.hpp>
+#include <crkfr/app/run.hpp>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace crkfr::app::detail {
+
+/// A case file that has been read and found sound.
+struct Case {
+  /// All that a case decides. The output folder and the restart are left to the command line.
+  RunRequest request;
+  EquationInfo equation;
+  /// What is allowed, but may not be what the writer meant.
+  std::vector<std::string> warnings;
+};
+
+/// Reads the `bytes` of `file`, changed by `section.key=VALUE` assignments.
+/// Throws InputError, which names the place and the cause.
+Case read_case(std::string bytes, const std::filesystem::path& file,
+               const std::vector<std::string>& assignments,
+               const std::vector<EquationEntry>& equations);
+
+}  // namespace crkfr::app::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace crkfr::app::detail {
+
+using Names = std::vector<std::string>;
+
+constexpr bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
+constexpr bool is_name_character(char c) {
+  return is_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+}
+
+std::string_view trimmed(std::string_view text);
+
+/// What the spellings of a name have in common: lower case, with `_` for `-` and inner spaces.
+std::string folded(std::string_view name);
+
+/// The position of `word` in `names`; failing that, of the only name that it is a spelling of.
+std::optional<std::size_t> find_name(std::string_view word, const Names& names);
+
+/// The name that takes the fewest edits to reach from `word`. `names` must not be empty.
+const std::string& nearest_name(std::string_view word, const Names& names);
+
+/// "unknown WHAT 'word'; did you mean 'nearest'?", and the choices if they are few.
+std::string unknown_name(std::string_view what, std::string_view word, const Names& names);
+
+std::string joined(const Names& names, std::string_view separator = ", ");
+
+/// A user's text in quotes, cut short and on one line, for a message.
+std::string in_quotes(std::string_view text);
+
+}  // namespace crkfr::app::detail

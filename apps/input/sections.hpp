@@ -1,0 +1,79 @@
+#pragma once
+
+#include "input/case.hpp"
+#include "input/formulas.hpp"
+#include "input/table.hpp"
+
+#include <array>
+#include <optional>
+
+/// The readers of a case file's sections, in the order in which `read_case` needs them.
+namespace crkfr::app::detail {
+
+inline constexpr std::array<const char*, 3> axis_names{"x", "y", "z"};
+
+int read_dimension(const Table& mesh);
+
+/// [equation], whose keys depend on its name.
+class EquationSection {
+ public:
+  /// Finds the equation, and declares its parameters to `formulas` without evaluating them.
+  EquationSection(Node& node, const std::vector<EquationEntry>& equations, int dimension,
+                  Formulas& formulas);
+
+  [[nodiscard]] const EquationEntry& entry() const { return *entry_; }
+  [[nodiscard]] ParameterValues values() const;
+  [[nodiscard]] FieldFunction coefficients(const Mesh& mesh) const;
+  /// The key behind each coefficient.
+  [[nodiscard]] std::vector<Node> coefficient_sources() const;
+
+ private:
+  [[nodiscard]] std::vector<Node> formulas_of(const FieldParameter& parameter) const;
+
+  const EquationEntry* entry_;
+  Table table_;
+  Formulas* formulas_;
+};
+
+/// Not yet periodic.
+std::vector<Axis> read_axes(const Table& mesh, Formulas& formulas);
+
+Mesh read_mesh(const Table& mesh, const std::vector<Axis>& axes, const EquationInfo& equation,
+               Formulas& formulas, Names& warnings);
+
+/// With `tableau` and `cfl` filled in.
+Settings read_settings(const Table& scheme, const Table& limiter, const Table& time, int dimension,
+                       const EquationInfo& equation, Formulas& formulas);
+
+/// A formula for each of some variables.
+struct Field {
+  std::vector<Node> sources{};
+  /// Empty if the case has no such section.
+  FieldFunction function{};
+};
+
+/// All primitive variables, of which those that default to zero may be left out.
+Field read_state(const Table& table, const EquationInfo& equation, Formulas& formulas);
+
+/// A stretch of one side of the domain.
+struct BoundaryPiece {
+  BoundaryKind kind = BoundaryKind::outflow;
+  /// Empty for the last piece, which takes the rest.
+  Field where{};
+  /// For `dirichlet`.
+  Field state{};
+};
+
+/// No pieces stand for a periodic side.
+using BoundarySide = std::vector<BoundaryPiece>;
+
+/// By Side. `initial` and `exact` are what the kinds of those names stand for.
+std::vector<BoundarySide> read_boundaries(Node& section, int dimension, const Field& initial,
+                                          const Field& exact, const EquationInfo& equation,
+                                          Formulas& formulas);
+
+const BoundaryPiece& piece_at(const BoundarySide& side, const Point& x, double time);
+
+BoundaryFunction boundary_function(BoundarySide side);
+
+}  // namespace crkfr::app::detail

@@ -1,0 +1,96 @@
+#include "input/survey.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace crkfr::app::detail {
+namespace {
+
+/// By dimension. It keeps a survey to some milliseconds.
+constexpr std::array<std::int64_t, 3> most_points_per_axis{16384, 256, 36};
+
+}  // namespace
+
+Survey::Survey(const Mesh& mesh, const Settings& settings) : mesh_(&mesh) {
+  const std::vector<double> nodes = quadrature(settings.points, settings.degree + 1).nodes;
+  grid_.fill({Station{}});
+  for (int d = 0; d < mesh.dimension(); ++d) {
+    const Axis& axis = mesh.axis(d);
+    const std::int64_t points = axis.elements() * std::ssize(nodes);
+    const std::int64_t visited = std::min(points, most_points_per_axis.at(mesh.dimension() - 1));
+    grid_[d].clear();
+    for (std::int64_t i = 0; i < visited; ++i) {
+      const std::int64_t point = i * (points - 1) / std::max<std::int64_t>(visited - 1, 1);
+      const std::int64_t element = point / std::ssize(nodes);
+      const double offset = axis.width(element) * nodes[point % std::ssize(nodes)];
+      grid_[d].push_back({element, std::min(axis.edge(element) + offset, axis.upper())});
+    }
+  }
+}
+
+void Survey::for_each_point(const Grid& grid,
+                            const std::function<void(const Point&)>& visit) const {
+  for (const Station& k : grid[2]) {
+    for (const Station& j : grid[1]) {
+      for (const Station& i : grid[0]) {
+        if (!mesh_->is_solid({i.element, j.element, k.element})) visit({i.x, j.x, k.x});
+      }
+    }
+  }
+}
+
+void Survey::check(const Field& field, const Point& x, double time,
+                   const EquationInfo* equation) const {
+  if (!field.function.evaluate) return;
+  std::vector<double> values(field.sources.size());
+  field.function.evaluate(x, time, values);
+
+  const auto refuse = [&](const Node& culprit, const std::string& what) {
+    std::string position;
+    for (int d = 0; d < mesh_->dimension(); ++d) {
+      position += fmt::format("{} = {:g}, ", axis_names[d], x[d]);
+    }
+    culprit.refuse(fmt::format("{} at {}t = {:g}", what, position, time));
+  };
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!std::isfinite(values[i])) {
+      refuse(field.sources[i], std::isnan(values[i]) ? "not finite: NaN" : "not finite: infinity");
+    }
+  }
+  if (equation == nullptr) return;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::string& name = equation->primitive[i];
+    if (values[i] <= 0 && std::ranges::count(equation->constraints, name) > 0) {
+      refuse(field.sources[i],
+             fmt::format("not admissible: {} must be positive, but is {:g}", name, values[i]));
+    }
+  }
+}
+
+void Survey::require_finite(const Field& field, double time) const {
+  if (!field.function.evaluate) return;
+  for_each_point(grid_, [&](const Point& x) { check(field, x, time, nullptr); });
+}
+
+void Survey::require_admissible(const Field& state, const EquationInfo& equation) const {
+  if (!state.function.evaluate) return;
+  for_each_point(grid_, [&](const Point& x) { check(state, x, 0, &equation); });
+}
+
+void Survey::require_admissible(Side side, const BoundarySide& pieces,
+                                const EquationInfo& equation) const {
+  if (pieces.empty()) return;
+  const int d = static_cast<int>(side) / 2;
+  const Axis& axis = mesh_->axis(d);
+  Grid face = grid_;
+  face[d] = {static_cast<int>(side) % 2 == 0 ? Station{0, axis.lower()}
+                                             : Station{axis.elements() - 1, axis.upper()}};
+  for_each_point(face, [&](const Point& x) {
+    for (const BoundaryPiece& piece : pieces) check(piece.where, x, 0, nullptr);
+    check(piece_at(pieces, x, 0).state, x, 0, &equation);
+  });
+}
+
+}  // namespace crkfr::app::detail
