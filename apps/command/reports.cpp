@@ -1,0 +1,170 @@
+#include "command/reports.hpp"
+
+#include "command/shipped_cases.hpp"
+#include "input/names.hpp"
+
+#include <crkfr/app/backend.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <utility>
+
+namespace crkfr::app::detail {
+namespace {
+
+using Family = std::vector<const EquationEntry*>;
+
+/// The entries of each name, by ascending dimension.
+std::vector<Family> families(const std::vector<EquationEntry>& equations) {
+  std::vector<Family> all;
+  for (const EquationEntry& entry : equations) {
+    const auto found =
+        std::ranges::find(all, entry.name, [](const Family& family) { return family[0]->name; });
+    Family& family = found == all.end() ? all.emplace_back() : *found;
+    family.insert(std::ranges::upper_bound(family, entry.dimension, {}, &EquationEntry::dimension),
+                  &entry);
+  }
+  return all;
+}
+
+std::string dimensions_of(const Family& family) {
+  Names names;
+  for (const EquationEntry* entry : family) names.push_back(fmt::format("{}-D", entry->dimension));
+  return joined(names);
+}
+
+template <class Number>
+std::string listed(const std::vector<Number>& numbers) {
+  Names texts;
+  for (const Number number : numbers) texts.push_back(fmt::format("{}", number));
+  return joined(texts);
+}
+
+std::string default_of(const std::vector<double>& fallback) {
+  return fallback.size() == 1 ? listed(fallback) : "[" + listed(fallback) + "]";
+}
+
+/// Describes the highest dimension, which has every variable.
+std::string family_report(const Family& family) {
+  const EquationEntry& entry = *family.back();
+  ParameterValues defaults;
+  for (const Parameter& parameter : entry.parameters) defaults[parameter.name] = parameter.fallback;
+  const EquationInfo equation = entry.describe(defaults);
+
+  std::string text = fmt::format("  {} ({}): {}\n", entry.name, dimensions_of(family), entry.summary);
+  const auto add = [&](const std::string& left, const std::string& right) {
+    text += fmt::format("      {:<22}  {}\n", left, right);
+  };
+  add("primitive", joined(equation.primitive, " "));
+  add("conserved", joined(equation.conserved, " "));
+  for (const Parameter& parameter : entry.parameters) {
+    add(parameter.name + " = " + default_of(parameter.fallback), parameter.meaning);
+  }
+  for (const FieldParameter& parameter : entry.field_parameters) {
+    add(parameter.name + (parameter.takes_gradient ? "" : " = " + default_of(parameter.fallback)),
+        parameter.meaning + " (may vary with x, y, z, t)");
+  }
+  return text;
+}
+
+/// The comment on the first line.
+std::string summary_of(const std::filesystem::path& file) {
+  std::string line;
+  std::getline(std::ifstream(file), line);
+  return line.starts_with('#') ? std::string(trimmed(line.substr(1))) : "";
+}
+
+/// An error and the order from the coarser one; without one, or with an error of zero, a dash.
+std::string error_and_order(double error, double coarser) {
+  const double order = std::log2(coarser / error);
+  return fmt::format("  {:>10.4e} {:>6}", error,
+                     std::isfinite(order) ? fmt::format("{:.2f}", order) : "-");
+}
+
+}  // namespace
+
+std::string element_counts(const Mesh& mesh) {
+  Names counts;
+  for (int d = 0; d < mesh.dimension(); ++d) {
+    counts.push_back(std::to_string(mesh.axis(d).elements()));
+  }
+  return joined(counts, "x");
+}
+
+std::string case_report(const Case& checked) {
+  const RunRequest& request = checked.request;
+  const Mesh& mesh = request.problem.mesh;
+  const double points = static_cast<double>(mesh.fluid_elements()) *
+                        std::pow(request.problem.settings.degree + 1, mesh.dimension());
+  // The size stands in comments, so that the whole report is a case file.
+  return fmt::format(
+      "# equation  {} in {}-D: {}\n# elements  {} ({} fluid)\n# points    {:.0f}\n"
+      "# memory    {}\n\n{}",
+      request.entry.name, mesh.dimension(), joined(checked.equation.conserved, " "),
+      element_counts(mesh), mesh.fluid_elements(), points,
+      format_bytes(request.entry.memory(request.parameters, request.problem)), request.case_text);
+}
+
+std::string list_report(const std::vector<EquationEntry>& equations) {
+  std::string text = "Equations\n";
+  for (const Family& family : families(equations)) text += family_report(family);
+
+  text += "\nTableaux\n";
+  for (const std::string& name : Tableau::names()) {
+    const Tableau tableau = Tableau::named(name);
+    text += fmt::format("  {:<8} {}, order {}, stages: {}\n", name,
+                        tableau.is_implicit() ? "IMEX" : "explicit", tableau.order(),
+                        tableau.stages());
+  }
+
+  const std::vector<std::filesystem::path> cases = shipped_cases();
+  if (!cases.empty()) text += "\nCases, in " + shipped_cases_folder().string() + "\n";
+  for (const std::filesystem::path& file : cases) {
+    text += fmt::format("  {:<27} {}\n", file.stem().string(), summary_of(file));
+  }
+  return text;
+}
+
+std::string info_report(const std::vector<EquationEntry>& equations) {
+  const BackendInfo backend = backend_info();
+  std::string text;
+  const auto add = [&](const std::string& left, const std::string& right) {
+    text += fmt::format("{:<11} {}\n", left, right);
+  };
+  add("version", CRKFR_VERSION);
+  add("back end", backend.name);
+  add("Kokkos", backend.kokkos_version);
+  add("precision", backend.precision);
+  add("lane width", std::to_string(backend.lanes));
+  add("MPI", Parallel::has_mpi() ? "yes" : "no");
+  add("degrees", fmt::format("0 to {}; with kernels of their own: {}", max_degree,
+                             backend.tuned_degrees.empty() ? "none" : listed(backend.tuned_degrees)));
+  std::string label = "equations";
+  for (const Family& family : families(equations)) {
+    add(std::exchange(label, ""), family.front()->name + " (" + dimensions_of(family) + ")");
+  }
+  return text;
+}
+
+std::string convergence_report(const std::vector<Level>& levels) {
+  std::string text = fmt::format("{:<9} {:>14}", "variable", "elements");
+  for (const char* norm : {"L1", "L2", "Linf"}) text += fmt::format("  {:>10} {:>6}", norm, "order");
+  for (std::size_t variable = 0; variable < levels.front().errors.size(); ++variable) {
+    text += "\n";
+    ErrorNorms coarser;
+    for (const Level& level : levels) {
+      const ErrorNorms& norms = level.errors[variable];
+      text += fmt::format("{:<9} {:>14}{}{}{}\n", norms.variable, level.elements,
+                          error_and_order(norms.l1, coarser.l1),
+                          error_and_order(norms.l2, coarser.l2),
+                          error_and_order(norms.linf, coarser.linf));
+      coarser = norms;
+    }
+  }
+  return text;
+}
+
+}  // namespace crkfr::app::detail
