@@ -125,8 +125,10 @@ Handle open_file(const std::string& path) {
 }
 
 Handle create_group(hid_t parent, const std::string& name) {
-  return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, creation_properties(H5P_GROUP_CREATE),
-                           H5P_DEFAULT));
+  // With this, readers list the variables in the equation's order.
+  const Handle properties = creation_properties(H5P_GROUP_CREATE);
+  check(H5Pset_link_creation_order(properties, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
+  return Handle(H5Gcreate2(parent, name.c_str(), H5P_DEFAULT, properties, H5P_DEFAULT));
 }
 
 bool exists(hid_t parent, const std::string& path) {
