@@ -6,13 +6,18 @@
 #include "input/case.hpp"
 #include "input/names.hpp"
 #include "input/text.hpp"
+#include "run/src/memory.hpp"
 
 #include <crkfr/app/backend.hpp>
 #include <crkfr/app/run.hpp>
 
 #include <fmt/core.h>
 
+#include <cerrno>
 #include <cstdio>
+#include <cstring>
+#include <fstream>
+#include <limits>
 #include <utility>
 
 namespace crkfr::app {
@@ -86,8 +91,18 @@ class Command {
   }
 
   void check_case() const {
-    const Case checked = load();
+    Case checked = load();
+    const std::filesystem::path& data = checked.request.initial_file;
+    if (!data.empty() && !std::ifstream(data)) {
+      throw InputError(fmt::format("{}: initial.file: cannot read {}: {}", file_.string(),
+                                   data.string(), std::strerror(errno)));
+    }
     print(case_report(checked));
+    // The memory of a GPU is not known without starting it.
+    if (find_name(backend_info().name, {"cuda", "hip"})) {
+      checked.request.device_memory = std::numeric_limits<double>::infinity();
+    }
+    require_memory(checked.request, checked.equation, *parallel_);
   }
 
   /// The case without output, on its own mesh and on ever finer ones.
@@ -118,11 +133,14 @@ class Command {
   [[nodiscard]] std::vector<Level> refine() const {
     std::vector<RunRequest> requests = refinements();
     const Backend backend(parallel_->rank_on_node(), parallel_->ranks_on_node());
+    for (RunRequest& request : requests) request.device_memory = backend.device_memory();
+    const RunRequest& finest = requests.back();
+    require_memory(finest, finest.entry.describe(finest.parameters), *parallel_);
+
     std::vector<Level> levels;
-    for (RunRequest& request : requests) {
+    for (const RunRequest& request : requests) {
       const std::string elements = element_counts(request.problem.mesh);
       remark(fmt::format("mesh {} of {}: {} elements", levels.size() + 1, requests.size(), elements));
-      request.device_memory = backend.device_memory();
       levels.push_back({elements, run(request, *parallel_).errors});
     }
     return levels;

@@ -106,7 +106,7 @@ Node parse_file(std::string bytes, const std::string& source) {
     const Names lines = split(text, '\n');
     const auto number = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
     const std::string& line = lines[number - 1];
-    const std::string description(error.description());
+    const std::string description = on_one_line(std::string(error.description()));
     const bool repeats = description.find("redefine") != std::string::npos;
     const std::string advice = repeats ? "" : advice_for(line);
     throw InputError(source + ":" + std::to_string(number) + ": not valid TOML in " +

@@ -85,13 +85,18 @@ std::string joined(const Names& names, std::string_view separator) {
   return text;
 }
 
+std::string on_one_line(std::string text) {
+  for (char& c : text) {
+    if (static_cast<unsigned char>(c) < ' ') c = ' ';
+  }
+  return text;
+}
+
 std::string in_quotes(std::string_view text) {
   std::size_t length = std::min(text.size(), longest_quotation);
   const auto continues_character = [](unsigned char byte) { return (byte & 0xC0U) == 0x80; };
   while (length > 0 && length < text.size() && continues_character(text[length])) --length;
-  std::string shown(text.substr(0, length));
-  std::ranges::replace_if(
-      shown, [](unsigned char c) { return c < ' '; }, ' ');
+  const std::string shown = on_one_line(std::string(text.substr(0, length)));
   return "'" + shown + (length < text.size() ? "...'" : "'");
 }
 

@@ -33,6 +33,9 @@ std::string unknown_name(std::string_view what, std::string_view word, const Nam
 
 std::string joined(const Names& names, std::string_view separator = ", ");
 
+/// With spaces for control characters.
+std::string on_one_line(std::string text);
+
 /// A user's text in quotes, cut short and on one line, for a message.
 std::string in_quotes(std::string_view text);
 

@@ -58,7 +58,7 @@ std::string toml_value(const Node& node) {
 }  // namespace
 
 std::string Node::message(const std::string& what) const {
-  return place + ": " + (path.empty() ? "" : path + ": ") + what;
+  return on_one_line(place + ": " + (path.empty() ? "" : path + ": ") + what);
 }
 
 void Node::refuse(const std::string& why) const {

@@ -1,0 +1,5 @@
+add_executable(test_input test_case_files.cpp test_formulas.cpp)
+target_link_libraries(test_input PRIVATE crkfr_input crkfr_test_main)
+crkfr_own_target(test_input)
+target_compile_options(test_input PRIVATE -O0 -Wno-missing-field-initializers)
+add_test(NAME input COMMAND test_input)
