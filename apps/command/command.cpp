@@ -140,7 +140,8 @@ class Command {
     std::vector<Level> levels;
     for (const RunRequest& request : requests) {
       const std::string elements = element_counts(request.problem.mesh);
-      remark(fmt::format("mesh {} of {}: {} elements", levels.size() + 1, requests.size(), elements));
+      remark(
+          fmt::format("mesh {} of {}: {} elements", levels.size() + 1, requests.size(), elements));
       levels.push_back({elements, run(request, *parallel_).errors});
     }
     return levels;
@@ -165,7 +166,7 @@ int command_main(int argc, char** argv, std::vector<EquationEntry> equations) {
                                     parallel);
       return static_cast<int>(command.execute());
     } catch (const std::exception& error) {
-      return parallel.fail(exit_status(error), error.what());
+      return parallel.fail(exit_status(error), std::string("error: ") + error.what());
     }
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());

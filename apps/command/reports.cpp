@@ -54,7 +54,8 @@ std::string family_report(const Family& family) {
   for (const Parameter& parameter : entry.parameters) defaults[parameter.name] = parameter.fallback;
   const EquationInfo equation = entry.describe(defaults);
 
-  std::string text = fmt::format("  {} ({}): {}\n", entry.name, dimensions_of(family), entry.summary);
+  std::string text =
+      fmt::format("  {} ({}): {}\n", entry.name, dimensions_of(family), entry.summary);
   const auto add = [&](const std::string& left, const std::string& right) {
     text += fmt::format("      {:<22}  {}\n", left, right);
   };
@@ -115,9 +116,9 @@ std::string list_report(const std::vector<EquationEntry>& equations) {
   text += "\nTableaux\n";
   for (const std::string& name : Tableau::names()) {
     const Tableau tableau = Tableau::named(name);
-    text += fmt::format("  {:<8} {}, order {}, stages: {}\n", name,
-                        tableau.is_implicit() ? "IMEX" : "explicit", tableau.order(),
-                        tableau.stages());
+    text +=
+        fmt::format("  {:<8} {}, order {}, stages: {}\n", name,
+                    tableau.is_implicit() ? "IMEX" : "explicit", tableau.order(), tableau.stages());
   }
 
   const std::vector<std::filesystem::path> cases = shipped_cases();
@@ -140,8 +141,9 @@ std::string info_report(const std::vector<EquationEntry>& equations) {
   add("precision", backend.precision);
   add("lane width", std::to_string(backend.lanes));
   add("MPI", Parallel::has_mpi() ? "yes" : "no");
-  add("degrees", fmt::format("0 to {}; with kernels of their own: {}", max_degree,
-                             backend.tuned_degrees.empty() ? "none" : listed(backend.tuned_degrees)));
+  add("degrees",
+      fmt::format("0 to {}; with kernels of their own: {}", max_degree,
+                  backend.tuned_degrees.empty() ? "none" : listed(backend.tuned_degrees)));
   std::string label = "equations";
   for (const Family& family : families(equations)) {
     add(std::exchange(label, ""), family.front()->name + " (" + dimensions_of(family) + ")");
@@ -151,16 +153,17 @@ std::string info_report(const std::vector<EquationEntry>& equations) {
 
 std::string convergence_report(const std::vector<Level>& levels) {
   std::string text = fmt::format("{:<9} {:>14}", "variable", "elements");
-  for (const char* norm : {"L1", "L2", "Linf"}) text += fmt::format("  {:>10} {:>6}", norm, "order");
+  for (const char* norm : {"L1", "L2", "Linf"})
+    text += fmt::format("  {:>10} {:>6}", norm, "order");
   for (std::size_t variable = 0; variable < levels.front().errors.size(); ++variable) {
     text += "\n";
     ErrorNorms coarser;
     for (const Level& level : levels) {
       const ErrorNorms& norms = level.errors[variable];
-      text += fmt::format("{:<9} {:>14}{}{}{}\n", norms.variable, level.elements,
-                          error_and_order(norms.l1, coarser.l1),
-                          error_and_order(norms.l2, coarser.l2),
-                          error_and_order(norms.linf, coarser.linf));
+      text +=
+          fmt::format("{:<9} {:>14}{}{}{}\n", norms.variable, level.elements,
+                      error_and_order(norms.l1, coarser.l1), error_and_order(norms.l2, coarser.l2),
+                      error_and_order(norms.linf, coarser.linf));
       coarser = norms;
     }
   }

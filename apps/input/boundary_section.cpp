@@ -103,10 +103,11 @@ std::vector<BoundarySide> read_boundaries(Node& section, int dimension, const Fi
   for (std::size_t side = 0; side < sides.size(); ++side) {
     const std::size_t opposite = side ^ 1U;
     if (!sides[side].empty() && sides[opposite].empty()) {
-      table.required(keys[side]).refuse(fmt::format(
-          "the opposite side {} is periodic, as a side is by default, but this one is not; an "
-          "axis is periodic at both ends or at neither",
-          keys[opposite]));
+      table.required(keys[side])
+          .refuse(fmt::format(
+              "the opposite side {} is periodic, as a side is by default, but this one is not; an "
+              "axis is periodic at both ends or at neither",
+              keys[opposite]));
     }
   }
   return sides;

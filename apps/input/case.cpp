@@ -89,8 +89,8 @@ void refuse_idle_definitions(const Node& section, const Formulas& formulas) {
 
 void declare_mesh_widths(const std::vector<Axis>& axes, Formulas& formulas) {
   for (std::size_t d = 0; d < axes.size(); ++d) {
-    Node width = Node::of((axes[d].upper() - axes[d].lower()) /
-                          static_cast<double>(axes[d].elements()));
+    Node width =
+        Node::of((axes[d].upper() - axes[d].lower()) / static_cast<double>(axes[d].elements()));
     width.path = "the mesh";
     formulas.declare(std::string("mesh_d") + axis_names[d], width);
   }
@@ -115,12 +115,14 @@ Table variable_section(Node& section, const Names& names, const Names& other,
 }
 
 Field read_exact(Node& section, const EquationInfo& equation, Formulas& formulas) {
-  const Table table = variable_section(section, equation.primitive, equation.conserved, "primitive");
+  const Table table =
+      variable_section(section, equation.primitive, equation.conserved, "primitive");
   return is_empty(table) ? Field{} : read_state(table, equation, formulas);
 }
 
 Field read_forcing(Node& section, const EquationInfo& equation, Formulas& formulas) {
-  const Table table = variable_section(section, equation.conserved, equation.primitive, "conserved");
+  const Table table =
+      variable_section(section, equation.conserved, equation.primitive, "conserved");
   if (is_empty(table)) return {};
   std::vector<Node> sources;
   for (const std::string& name : equation.conserved) {
@@ -130,10 +132,9 @@ Field read_forcing(Node& section, const EquationInfo& equation, Formulas& formul
 }
 
 Field at_time_zero(Field field) {
-  field.function = {[evaluate = field.function.evaluate](const Point& x, double /*time*/,
-                                                         std::span<double> values) {
-    evaluate(x, 0, values);
-  }};
+  field.function = {
+      [evaluate = field.function.evaluate](const Point& x, double /*time*/,
+                                           std::span<double> values) { evaluate(x, 0, values); }};
   return field;
 }
 
@@ -201,9 +202,10 @@ OutputRequest read_output(const Table& table, const Node& end, Formulas& formula
   if (Node* times = table.find("times")) {
     output.times = read_output_times(*times, end, formulas, warnings);
   }
-  output.history_interval = formulas.whole(
-      table.with_default("history_interval", Node::of(static_cast<double>(output.history_interval))),
-      1, most_steps);
+  output.history_interval =
+      formulas.whole(table.with_default("history_interval",
+                                        Node::of(static_cast<double>(output.history_interval))),
+                     1, most_steps);
   if (const Node* interval = table.find("checkpoint_interval")) {
     output.checkpoint_interval = formulas.positive(*interval);
   }

@@ -128,9 +128,10 @@ void fill_from_option(Node& node, const std::string& value) {
     if (table.size() == 1 && !is_cut) return fill(node, *table.get("value"), option);
   } catch (const toml::parse_error& error) {
     if (value.starts_with('[') || value.starts_with('{')) {
-      node.refuse("not a valid TOML list or table; names and formulas in it need quotes that the "
-                  "shell leaves alone (" +
-                  std::string(error.description()) + ")");
+      node.refuse(
+          "not a valid TOML list or table; names and formulas in it need quotes that the "
+          "shell leaves alone (" +
+          std::string(error.description()) + ")");
     }
   }
   node.kind = Node::Kind::text;

@@ -22,13 +22,20 @@ const mu::Parser& blank_parser() {
   static const mu::Parser blank = [] {
     mu::Parser parser;
     parser.ClearConst();
-    parser.DefineFun("floor", +[](double x) { return std::floor(x); });
-    parser.DefineFun("ceil", +[](double x) { return std::ceil(x); });
-    parser.DefineFun("cbrt", +[](double x) { return std::cbrt(x); });
-    parser.DefineFun("erf", +[](double x) { return std::erf(x); });
-    parser.DefineFun("pow", +[](double x, double y) { return std::pow(x, y); });
-    parser.DefineFun("hypot", +[](double x, double y) { return std::hypot(x, y); });
-    parser.DefineFun("mod", +[](double x, double y) { return x - y * std::floor(x / y); });
+    parser.DefineFun(
+        "floor", +[](double x) { return std::floor(x); });
+    parser.DefineFun(
+        "ceil", +[](double x) { return std::ceil(x); });
+    parser.DefineFun(
+        "cbrt", +[](double x) { return std::cbrt(x); });
+    parser.DefineFun(
+        "erf", +[](double x) { return std::erf(x); });
+    parser.DefineFun(
+        "pow", +[](double x, double y) { return std::pow(x, y); });
+    parser.DefineFun(
+        "hypot", +[](double x, double y) { return std::hypot(x, y); });
+    parser.DefineFun(
+        "mod", +[](double x, double y) { return x - y * std::floor(x / y); });
     return parser;
   }();
   return blank;
@@ -205,8 +212,8 @@ struct Formulas::Scope {
     if (symbol.expression) return symbol;
     const auto start = std::ranges::find(chain, name);
     if (start != chain.end()) {
-      symbol.source.refuse("these names form a cycle: " +
-                           joined(Names(start, chain.end()), " -> ") + " -> " + name);
+      symbol.source.refuse(
+          "these names form a cycle: " + joined(Names(start, chain.end()), " -> ") + " -> " + name);
     }
     chain.push_back(name);
     symbol.expression = parse(symbol.source);
@@ -255,8 +262,9 @@ Formulas::~Formulas() = default;
 void Formulas::declare(const std::string& name, const Node& value) {
   if (name.empty() || name.size() > limits::name_length || is_digit(name.front()) ||
       !std::ranges::all_of(name, is_name_character) || find_name(name, {"and", "or"})) {
-    value.refuse("a name in formulas has letters from a to z, digits and _, starts with no digit "
-                 "and is not 'and' or 'or'");
+    value.refuse(
+        "a name in formulas has letters from a to z, digits and _, starts with no digit "
+        "and is not 'and' or 'or'");
   }
   const auto [symbol, is_new] = scope_->symbols.emplace(name, Symbol{.source = value});
   if (!is_new) {

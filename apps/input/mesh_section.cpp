@@ -78,12 +78,11 @@ std::vector<Axis> read_axes(const Table& mesh, Formulas& formulas) {
         formulas.whole(for_axis(mesh.required("elements"), d, dimension), 1, most_elements);
     const double ratio =
         stretching == nullptr ? 1 : formulas.positive(for_axis(*stretching, d, dimension));
-    const Axis axis = blaming(mesh.node(), [&] {
-      return Axis::stretched(box.lower[d], box.upper[d], elements, ratio);
-    });
+    const Axis axis = blaming(
+        mesh.node(), [&] { return Axis::stretched(box.lower[d], box.upper[d], elements, ratio); });
     if (!(axis.edge(0) < axis.edge(1) && axis.edge(elements - 1) < axis.edge(elements))) {
-      mesh.node().refuse(fmt::format("the elements are too narrow to tell their {} apart",
-                                     axis_names[d]));
+      mesh.node().refuse(
+          fmt::format("the elements are too narrow to tell their {} apart", axis_names[d]));
     }
     axes.push_back(axis);
   }

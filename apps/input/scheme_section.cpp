@@ -50,7 +50,8 @@ Tableau read_own_tableau(Node& node, Formulas& formulas) {
   }
   const Butcher explicit_part = read_butcher(table, "", formulas);
   const bool is_pair = table.find("implicit_a") != nullptr || table.find("implicit_b") != nullptr;
-  const Butcher implicit_part = is_pair ? read_butcher(table, "implicit_", formulas) : explicit_part;
+  const Butcher implicit_part =
+      is_pair ? read_butcher(table, "implicit_", formulas) : explicit_part;
   Tableau tableau = blaming(node, [&] { return Tableau(name.text, explicit_part, implicit_part); });
 
   if (const Node* claim = table.find("order")) {

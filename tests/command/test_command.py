@@ -6,14 +6,15 @@ import re
 import shlex
 import shutil
 import subprocess
-import tomllib
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+import tomllib
 
 CRKFR = Path(os.environ["CRKFR"]).resolve()
+IS_NARROWED = os.environ.get("CRKFR_IS_NARROWED") == "1"
 ROOT = Path(__file__).resolve().parents[2]
 CASES = sorted((ROOT / "apps/cases").glob("*.toml"))
 SMALL = ("euler_sod", "--set", "mesh.elements=8", "--set", "time.end=0.05")
@@ -29,15 +30,10 @@ def crkfr(*arguments, status=0, command=(CRKFR,), **options):
     done = subprocess.run(
         [*command, *arguments], capture_output=True, text=True, timeout=120, **options
     )
-    if "this build has" in done.stderr or "unknown equation" in done.stderr:
-        if not is_full_build():
-            pytest.skip("this build leaves the equation out")
+    if IS_NARROWED and re.search("this build has|unknown equation", done.stderr):
+        pytest.skip("this build leaves the equation out")
     assert done.returncode == status, done.stdout + done.stderr
     return done
-
-
-def is_full_build():
-    return os.environ.get("CRKFR_IS_NARROWED") != "1"
 
 
 def refusal(*arguments, status=2):
@@ -207,7 +203,7 @@ def test_convergence_shows_the_design_order_and_writes_nothing():
 def test_a_moved_installation_finds_its_cases():
     Path("prefix/bin").mkdir(parents=True)
     Path("prefix/share/crkfr/cases").mkdir(parents=True)
-    shutil.copy(CRKFR, "prefix/bin")
+    shutil.copy(CRKFR, "prefix/bin/crkfr")
     shutil.copy(ROOT / "apps/cases/euler_sod.toml", "prefix/share/crkfr/cases/only_here.toml")
     Path("link").symlink_to("prefix/bin/crkfr")
     assert "euler" in crkfr("check", "only_here", command=["./link"]).stdout

@@ -15,9 +15,8 @@ using Catch::Contains;
 /// A gas with walls and a potential, and a scalar without walls. Neither can be run.
 std::vector<EquationEntry> equations() {
   EquationEntry gas{.name = "gas", .dimension = 2};
-  gas.parameters = {{"gamma", "", {1.4}, Range::above(1)},
-                    {"masses", "", {1, 4}},
-                    {"cooling", "", {0}, {0, 1}}};
+  gas.parameters = {
+      {"gamma", "", {1.4}, Range::above(1)}, {"masses", "", {1, 4}}, {"cooling", "", {0}, {0, 1}}};
   gas.field_parameters = {{"W", "", {0, 0}, true}};
   gas.describe = [](const ParameterValues&) {
     return EquationInfo{.conserved = {"rho", "m1", "E"},
@@ -206,10 +205,9 @@ TEST_CASE("the exact solution at time zero serves as initial and as frozen bound
 TEST_CASE("a gradient is accurate on a mesh of any size") {
   const std::string scale = GENERATE("1e-9", "1", "1e12");
   const double length = std::stod(scale);
-  const FieldFunction gradient =
-      gas({"define.width=" + scale, "mesh.upper=['width', 'width']",
-           "equation.W=t * sin(7*x/width) * exp(-3*y/width)"})
-          .problem.coefficients;
+  const FieldFunction gradient = gas({"define.width=" + scale, "mesh.upper=['width', 'width']",
+                                      "equation.W=t * sin(7*x/width) * exp(-3*y/width)"})
+                                     .problem.coefficients;
   CHECK(gradient.depends_on_time);
   const std::vector<double> found = values(gradient, 2, {0.3 * length, 0.6 * length, 0}, 2);
   CHECK(found[0] * length == Approx(14 * std::cos(2.1) * std::exp(-1.8)).epsilon(1e-12));
@@ -248,22 +246,21 @@ TEST_CASE("tableaux may be named as papers print them") {
 }
 
 TEST_CASE("a case reads the same however it was saved or typed") {
-  const std::vector<std::string> variants{
-      "\xEF\xBB\xBF" + gas_case,
-      edited("\n", "\r\n"),
-      edited("\n", "\r"),
-      gas_case + "\x1A",
-      "\xFF\xFE" + widened(edited("\n", "\r\n"), 2, false),
-      "\xFE\xFF" + widened(gas_case, 2, true),
-      widened(gas_case, 2, false),
-      widened(gas_case, 4, false),
-      widened(gas_case, 4, true),
-      edited("A comment", "Alfv\xE9n's \"wave"),
-      edited("end = 0.5", "End\u00A0=\t0.5 # \xB5s"),
-      edited("[mesh]", "[ MESH ]"),
-      edited("elements = [8, 4]", "' Elements ' = [8.0, 4e0,]"),
-      edited("\"gas\"", "' Gas '"),
-      edited("width = 1", "width = 1.0")};
+  const std::vector<std::string> variants{"\xEF\xBB\xBF" + gas_case,
+                                          edited("\n", "\r\n"),
+                                          edited("\n", "\r"),
+                                          gas_case + "\x1A",
+                                          "\xFF\xFE" + widened(edited("\n", "\r\n"), 2, false),
+                                          "\xFE\xFF" + widened(gas_case, 2, true),
+                                          widened(gas_case, 2, false),
+                                          widened(gas_case, 4, false),
+                                          widened(gas_case, 4, true),
+                                          edited("A comment", "Alfv\xE9n's \"wave"),
+                                          edited("end = 0.5", "End\u00A0=\t0.5 # \xB5s"),
+                                          edited("[mesh]", "[ MESH ]"),
+                                          edited("elements = [8, 4]", "' Elements ' = [8.0, 4e0,]"),
+                                          edited("\"gas\"", "' Gas '"),
+                                          edited("width = 1", "width = 1.0")};
   for (const std::string& variant : variants) {
     CAPTURE(&variant - variants.data());
     CHECK(read(variant).request.case_text == gas().case_text);

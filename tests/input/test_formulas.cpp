@@ -124,7 +124,7 @@ TEST_CASE("random formulas agree with C++, whichever of their names are constant
   formulas.declare("late", formula("wave*c"));
   formulas.declare("wave", formula("x - t"));
   formulas.declare("c", formula("3/4"));
-  const std::vector<Sample> leaves{{"x", 0.7}, {"y", -0.3},  {"t", 0.2},      {"2", 2},
+  const std::vector<Sample> leaves{{"x", 0.7},  {"y", -0.3},   {"t", 0.2},     {"2", 2},
                                    {"c", 0.75}, {"wave", 0.5}, {"late", 0.375}};
   std::mt19937 random(1);
   for (int trial = 0; trial < 1000; ++trial) {
