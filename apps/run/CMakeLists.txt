@@ -33,7 +33,8 @@ add_library(
 crkfr_own_target(crkfr_run)
 target_include_directories(crkfr_run PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(crkfr_run PUBLIC crkfr_app_interface PRIVATE fmt::fmt HDF5::HDF5)
-target_compile_definitions(crkfr_run PRIVATE CRKFR_ENABLE_MPI=$<BOOL:${CRKFR_ENABLE_MPI}>)
+set_property(SOURCE src/parallel.cpp src/ranks.cpp
+             PROPERTY COMPILE_DEFINITIONS CRKFR_ENABLE_MPI=$<BOOL:${CRKFR_ENABLE_MPI}>)
 target_compile_options(crkfr_run PRIVATE $<$<CONFIG:Release>:-O1>)
 
 # A parallel HDF5 includes mpi.h even where the command never starts MPI.

@@ -10,3 +10,22 @@ foreach(target crkfr_test_run crkfr_toy_run)
   crkfr_own_target(${target})
   target_compile_options(${target} PRIVATE -O0)
 endforeach()
+
+set(python_environment PYTHONDONTWRITEBYTECODE=1 CRKFR_TOY=$<TARGET_FILE:crkfr_toy_run>
+                       CRKFR=${PROJECT_BINARY_DIR}/bin/crkfr
+                       CRKFR_PLOT=${PROJECT_BINARY_DIR}/bin/crkfr-plot)
+if(CRKFR_ENABLE_MPI)
+  list(APPEND python_environment CRKFR_MPIEXEC=${MPIEXEC_EXECUTABLE})
+endif()
+
+# Further arguments are labels. Pytest ends with status 5 if it skipped the whole file.
+function(crkfr_run_pytest name path)
+  add_test(NAME ${name} COMMAND ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${path})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${python_environment}" LABELS "${ARGN}"
+                                          SKIP_RETURN_CODE 5)
+endfunction()
+
+crkfr_run_pytest(run.output test_output.py)
+crkfr_run_pytest(run.faults test_faults.py)
+crkfr_run_pytest(run.paraview test_paraview.py validation)
+add_subdirectory(../plot plot)

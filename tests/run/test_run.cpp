@@ -67,7 +67,7 @@ TEST_CASE("an exact sum keeps what is not finite") {
 
 TEST_CASE("output times are the decimals that a user would write") {
   CHECK(schedule(0.75, {.interval = 0.1}) == Times{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75});
-  CHECK(schedule(1000, {.interval = 0.001})[700'000] == 700.001);
+  CHECK(schedule(1000, {.interval = 0.001}, 999)[700] == 999.701);
 }
 
 TEST_CASE("output times that differ by round-off count as one") {

@@ -132,7 +132,8 @@ class Toy final : public Simulation {
     Node result;
     for (int d = 0; d < mesh.dimension(); ++d, i /= rule_.nodes.size()) {
       const std::size_t k = i % rule_.nodes.size();
-      result.position[d] = mesh.axis(d).edge(index[d]) + mesh.axis(d).width(index[d]) * rule_.nodes[k];
+      result.position[d] =
+          mesh.axis(d).edge(index[d]) + mesh.axis(d).width(index[d]) * rule_.nodes[k];
       result.weight *= rule_.weights[k];
     }
     return result;
@@ -145,14 +146,16 @@ class Toy final : public Simulation {
     std::vector<double> greetings(ranks_->size(), rank);
     std::vector<Message> messages;
     for (int other = 0; other < ranks_->size(); ++other) {
-      if (other != ranks_->rank()) messages.push_back({other, &rank, &greetings[other], sizeof rank});
+      if (other != ranks_->rank())
+        messages.push_back({other, &rank, &greetings[other], sizeof rank});
     }
     ranks_->start_exchange(messages);
     ranks_->finish_exchange();
     std::array values{rank, rank == 1 ? std::nan("") : 0, rank};
     ranks_->all_reduce(values, 2);
 
-    bool works = values[0] == size - 1 && std::isnan(values[1]) && values[2] == size * (size - 1) / 2;
+    bool works =
+        values[0] == size - 1 && std::isnan(values[1]) && values[2] == size * (size - 1) / 2;
     for (int other = 0; other < ranks_->size(); ++other) works = works && greetings[other] == other;
     if (!works) throw std::runtime_error("the communicator gave wrong values");
   }

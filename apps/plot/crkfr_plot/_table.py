@@ -45,7 +45,10 @@ def read_table(path: Path) -> Table:
         rows.append(row)
     if not rows or len(rows[0]) < 2:
         raise ReadError(f"{path} does not hold two or more columns of numbers")
-    return Table(names, np.array(rows).T)
+    # A separator at the end of each line makes an empty column.
+    columns = np.array(rows).T
+    kept = [i for i, column in enumerate(columns) if (names and names[i]) or any(~np.isnan(column))]
+    return Table([names[i] for i in kept] if names else [], columns[kept])
 
 
 def _decode(path: Path) -> str:

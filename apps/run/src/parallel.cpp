@@ -32,7 +32,7 @@ std::optional<long> launched_processes() {
 
 void print_error(const std::string& message) {
   std::fflush(stdout);
-  std::fprintf(stderr, "%s\n", message.c_str());
+  std::fprintf(stderr, "error: %s\n", message.c_str());
 }
 
 }  // namespace

@@ -23,8 +23,10 @@ Path resume_from_latest(const RunContext& run, const Recorder& recorder) {
     try {
       resume_from_snapshot(run, file);
       return file;
-    } catch (const IoError& error) {
-      if (file == candidates.back()) throw;
+    } catch (const std::runtime_error& error) {
+      const bool is_damaged =
+          exit_status(error) == ExitStatus::io_failure || !snapshot_moment(file);
+      if (!is_damaged || file == candidates.back()) throw;
       if (run.ranks.is_root()) warn(std::string(error.what()) + "; trying the one before");
     }
   }

@@ -33,7 +33,7 @@ class Parallel {
 
   /// Reports an error that ends the command, and returns the value for `main` to return.
   ///
-  /// Every rank that caught an error calls this, and `message` is printed once, as one line on
+  /// Every rank that caught an error calls this, and `message` is printed once, after "error: ", on
   /// standard error. If some ranks never arrive, all are aborted with `status` after a few seconds.
   [[nodiscard]] int fail(ExitStatus status, const std::string& message) const;
 

@@ -1,0 +1,1 @@
+crkfr_run_pytest(plot .)
