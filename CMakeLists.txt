@@ -18,10 +18,12 @@ include(CrkfrFlags)
 add_library(
   crkfr_host STATIC
   core/src/built_in_tableaux.cpp
+  core/src/connectivity.cpp
   core/src/mesh.cpp
   core/src/partition.cpp
   core/src/quadrature.cpp
   core/src/tableau.cpp
+  kernels/src/fault.cpp
   kernels/src/settings.cpp)
 foreach(layer core kernels physics)
   target_include_directories(crkfr_host

@@ -13,9 +13,11 @@ endfunction()
 function(crkfr_kernel_target target)
   crkfr_own_target(${target})
   target_link_libraries(${target} PUBLIC crkfr::crkfr)
-  if(CRKFR_NATIVE AND NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
+  if(CRKFR_NATIVE AND NOT CRKFR_GPU)
     target_compile_options(${target} PRIVATE -march=native)
   endif()
   # Nothing reads errno, and setting it keeps square roots out of vector code.
   target_compile_options(${target} PRIVATE -fno-math-errno)
+  # The kernels unroll and vectorise by themselves; -O3 only doubles their compile time.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
 endfunction()

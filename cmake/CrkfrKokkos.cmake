@@ -31,3 +31,7 @@ endif()
 if(NOT TARGET Kokkos::kokkoskernels)
   message(FATAL_ERROR "The Kokkos Kernels in ${KokkosKernels_DIR} is part of a Trilinos. ${advice}")
 endif()
+
+if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
+  set(CRKFR_GPU ON)
+endif()

@@ -1,0 +1,46 @@
+# Each equation with its highest dimension, those that take longest to compile first.
+set(catalogue multi_ion_mhd:3 glm_mhd:3 shear_shallow_water:2 ten_moment:2 reactive_euler:2 euler:3
+              burgers:3 quartic:2 variable_advection:3 advection:3 jin_xin:1)
+list(TRANSFORM catalogue REPLACE ":.*" "" OUTPUT_VARIABLE known)
+
+set(CRKFR_EQUATIONS "${known}" CACHE STRING "Equations in the command")
+set(CRKFR_DIMENSIONS "1;2;3" CACHE STRING "Dimensions in the command")
+set(CRKFR_TUNED_DEGREES "3" CACHE STRING "Degrees with a stage kernel of their own; all degrees run")
+set(CRKFR_REAL "double" CACHE STRING "Precision of the command: double or float")
+
+foreach(equation IN LISTS CRKFR_EQUATIONS)
+  if(NOT equation IN_LIST known)
+    message(FATAL_ERROR "CRKFR_EQUATIONS names '${equation}', which is not one of: ${known}")
+  endif()
+endforeach()
+
+foreach(item IN LISTS catalogue)
+  string(REPLACE ":" ";" item ${item})
+  list(POP_FRONT item equation highest)
+  foreach(dimension RANGE ${highest} 1 -1)
+    if(equation IN_LIST CRKFR_EQUATIONS AND dimension IN_LIST CRKFR_DIMENSIONS)
+      set(name ${equation}_${dimension}d)
+      configure_file(entry.cpp.in ${name}.cpp @ONLY)
+      list(APPEND sources ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+      string(APPEND declarations "EquationEntry ${name}();\n")
+      string(PREPEND calls "detail::${name}(), ")
+    endif()
+  endforeach()
+endforeach()
+configure_file(built_in.cpp.in built_in.cpp @ONLY)
+
+add_library(crkfr_backend STATIC backend.cpp)
+add_library(crkfr_equations STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp)
+list(JOIN CRKFR_TUNED_DEGREES "," degrees)
+foreach(target crkfr_backend crkfr_equations)
+  crkfr_kernel_target(${target})
+  target_link_libraries(${target} PUBLIC crkfr_app_interface)
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${target} PRIVATE CRKFR_REAL=${CRKFR_REAL} "CRKFR_TUNED_DEGREES=${degrees}")
+endforeach()
+
+# Parsing Kokkos would be a third of each file's compile time.
+if(NOT CRKFR_GPU)
+  target_precompile_headers(crkfr_equations PRIVATE <Kokkos_Core.hpp> <KokkosBatched_LU_Decl.hpp> <KokkosBatched_Trsv_Decl.hpp>)
+  set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+endif()

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <crkfr/core/portability.hpp>
+#include <crkfr/core/vec.hpp>
+
+#include <cstdint>
+
+namespace crkfr::detail {
+
+/// `Components` packs at each of some points: one row of a Field, or team scratch.
+///
+/// With SIMD lanes one thread wants a point's components side by side. With one lane, neighbouring
+/// threads take neighbouring points, so the points are side by side.
+template <class Value, int Components>
+struct Block {
+  Value* data;
+  int points;
+
+  CRKFR_FUNCTION Value& operator()(int component, int point = 0) const {
+    return data[Value::lanes > 1 ? point * Components + component : component * points + point];
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION int stride() const { return Value::lanes > 1 ? 1 : points; }
+
+  template <int Count = Components>
+  [[nodiscard]] CRKFR_FUNCTION Vec<Value, Count> load(int point, int first = 0) const {
+    return Over<Count>::read(&(*this)(first, point), stride());
+  }
+
+  template <int Count>
+  CRKFR_FUNCTION void store(int point, const Vec<Value, Count>& values, int first = 0) const {
+    Over<Count>::write(&(*this)(first, point), stride(), values);
+  }
+
+  /// The block of the same size that lies `count` blocks further on.
+  CRKFR_FUNCTION Block operator+(std::int64_t count) const {
+    return {data + count * (Components * points), points};
+  }
+};
+
+/// A Field with its number of components known only at run time, for code that just moves data.
+template <class Value>
+struct AnyField {
+  Value* data = nullptr;
+  int components = 0;
+  int points = 0;
+
+  [[nodiscard]] CRKFR_FUNCTION int row_size() const { return components * points; }
+
+  /// One number. A slot is row * lanes + lane.
+  CRKFR_FUNCTION auto& operator()(std::int64_t slot, int component, int point) const {
+    const int offset =
+        Value::lanes > 1 ? point * components + component : component * points + point;
+    return data[slot / Value::lanes * row_size() + offset][static_cast<int>(slot % Value::lanes)];
+  }
+
+  [[nodiscard]] AnyField from_row(std::int64_t row) const {
+    return {data + row * row_size(), components, points};
+  }
+};
+
+/// Rows of equal Blocks. A row belongs to a batch of elements or of faces. Storage owns the memory.
+template <class Value, int Components>
+struct Field {
+  static constexpr int components = Components;
+
+  Value* data = nullptr;
+  int points = 1;
+
+  CRKFR_FUNCTION Block<Value, Components> operator[](std::int64_t row) const {
+    return Block<Value, Components>{data, points} + row;
+  }
+
+  [[nodiscard]] bool exists() const { return data != nullptr; }
+  [[nodiscard]] AnyField<Value> any() const { return {data, Components, points}; }
+
+  template <class Storage, class ExecutionSpace>
+  void allocate(Storage& storage, const ExecutionSpace& space, const char* name, std::int64_t rows,
+                int count) {
+    points = count;
+    data = storage.template allocate<Value>(space, name, rows * any().row_size());
+  }
+};
+
+template <class Target, int Components>
+using FieldOf = Field<typename Target::value_type, Components>;
+
+}  // namespace crkfr::detail

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <crkfr/core/detail/basis.hpp>
+#include <crkfr/core/detail/connectivity.hpp>
+#include <crkfr/core/detail/field.hpp>
+#include <crkfr/core/detail/gather.hpp>
+#include <crkfr/core/detail/shape.hpp>
+#include <crkfr/core/detail/storage.hpp>
+
+#include <vector>
+
+namespace crkfr::detail {
+
+/// All that kernels know of the mesh and the basis. See Connectivity for batches and ghosts.
+template <int Dim, class Target>
+class Grid {
+  using Value = typename Target::value_type;
+  using Real = typename Target::real_type;
+  using Memory = typename Target::memory_space;
+  using Space = typename Target::execution_space;
+
+ public:
+  static constexpr int sides = 2 * Dim;
+
+  Grid(Storage<Space>& storage, const Space& space, const Connectivity& tables, Points points,
+       int degree)
+      : shape(degree + 1),
+        elements(tables.elements),
+        batches(tables.batches),
+        boundary_batches(tables.boundary_batches),
+        ghost_batches(tables.ghost_batches),
+        neighbours_(storage.upload(space, "neighbours", tables.neighbours.data(),
+                                   tables.neighbours.size())),
+        ghost_sides_(
+            storage.upload(space, "ghost_sides", tables.ghost_sides.data(), ghost_batches)),
+        border_first_(storage.upload(space, "border_first", tables.border_first.data(), batches)) {
+    const auto operators = make_basis<Real>(points, degree + 1, Dim);
+    basis_ = storage.upload(space, "basis", &operators, 1);
+
+    std::vector<Value> values(std::size_t{Dim + 1} * (batches + ghost_batches), Value(0));
+    const AnyField<Value> host{values.data(), Dim + 1, 1};
+    for (int slot = 0; slot < (batches + ghost_batches) * Target::lanes; ++slot) {
+      for (int d = 0; d < Dim; ++d) {
+        host(slot, d, 0) = static_cast<Real>(1 / tables.widths[std::size_t{Dim} * slot + d]);
+      }
+      if (slot < batches * Target::lanes && tables.on_boundary[slot]) host(slot, Dim, 0) = Real(1);
+    }
+    geometry_.allocate(storage, space, "geometry", batches + ghost_batches, 1);
+    copy_values<Memory, Kokkos::HostSpace>(space, geometry_.data, values.data(), values.size());
+    space.fence();
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION const Basis<Real>& basis() const { return *basis_; }
+
+  [[nodiscard]] CRKFR_FUNCTION Value inverse_width(int batch, int axis) const {
+    return geometry_[batch](axis);
+  }
+  [[nodiscard]] CRKFR_FUNCTION Value inverse_width(const Gather<Value>& other, int axis) const {
+    return other.template load<1>(geometry_, element_rows(), 0, axis)[0];
+  }
+  [[nodiscard]] CRKFR_FUNCTION auto touches_boundary(int batch) const {
+    return geometry_[batch](Dim) > 0;
+  }
+
+  /// The neighbours across a side. A ghost batch has just its elements, whatever `side` is.
+  [[nodiscard]] CRKFR_FUNCTION Gather<Value> across(int batch, int side) const {
+    return Gather<Value>(neighbours_ + side_rows(side)(batch) * Target::lanes);
+  }
+
+  /// The side of its elements on which a ghost batch lies.
+  [[nodiscard]] CRKFR_FUNCTION int ghost_side(int batch) const {
+    return ghost_sides_[batch - batches];
+  }
+
+  /// The element batches in an order that begins with those next to another rank.
+  [[nodiscard]] CRKFR_FUNCTION int border_first(int number) const { return border_first_[number]; }
+
+  // Rows of fields with values per element, per side of an element, and per lower face.
+  [[nodiscard]] CRKFR_FUNCTION RowMap element_rows() const { return {batches, 1, 0}; }
+  [[nodiscard]] CRKFR_FUNCTION RowMap side_rows(int side) const { return {batches, sides, side}; }
+  [[nodiscard]] CRKFR_FUNCTION RowMap face_rows(int axis) const { return {batches, Dim, axis}; }
+
+  Shape<Dim> shape;
+  int elements;
+  int batches;
+  int boundary_batches;
+  int ghost_batches;
+
+ private:
+  const int* neighbours_;
+  const int* ghost_sides_;
+  const int* border_first_;
+  const Basis<Real>* basis_ = nullptr;
+  /// 1 / width per axis, then 1 for an element on a boundary.
+  FieldOf<Target, Dim + 1> geometry_;
+};
+
+}  // namespace crkfr::detail

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <crkfr/core/portability.hpp>
+
+#include <utility>
+
+namespace crkfr::detail {
+
+/// The numbering of an element's nodes, x fastest. Along an axis they form lines; a line's number
+/// is also that of the face point at either of its ends.
+///
+/// `Fixed` is the number of nodes per line, or 0 if that is known only at run time.
+template <int Dim, int Fixed = 0>
+class Shape {
+ public:
+  static constexpr int dimension = Dim;
+  static constexpr int fixed = Fixed;
+
+  Shape() = default;
+  CRKFR_FUNCTION explicit Shape(int length)
+      : length_(length), reciprocal_((1 << 16) / length + 1) {}
+
+  /// Nodes per line.
+  [[nodiscard]] CRKFR_FUNCTION int length() const { return Fixed > 0 ? Fixed : length_; }
+  [[nodiscard]] CRKFR_FUNCTION int lines() const { return stride(Dim - 1); }
+  [[nodiscard]] CRKFR_FUNCTION int nodes() const { return lines() * length(); }
+
+  [[nodiscard]] CRKFR_FUNCTION int stride(int axis) const {
+    return axis == 0 ? 1 : axis == 1 ? length() : length() * length();
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION int node(int axis, int line, int position) const {
+    const int above = axis == Dim - 1 ? 0 : divided(line, axis);
+    return line + (above * (length() - 1) + position) * stride(axis);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION int position(int axis, int node) const {
+    return divided(node, axis) - (axis == Dim - 1 ? 0 : length() * divided(node, axis + 1));
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION int line(int axis, int node) const {
+    const int above = axis == Dim - 1 ? 0 : divided(node, axis + 1);
+    return node + (above - divided(node, axis)) * stride(axis);
+  }
+
+  /// The node next to face point `line` on the lower (0) or upper (1) end.
+  [[nodiscard]] CRKFR_FUNCTION int end_node(int axis, int line, int end) const {
+    return node(axis, line, end * (length() - 1));
+  }
+
+ private:
+  /// x / length^power, without a division; exact far beyond an element's node count.
+  [[nodiscard]] CRKFR_FUNCTION int divided(int x, int power) const {
+    for (int i = 0; i < power; ++i) {
+      x = Fixed > 0 ? static_cast<int>(static_cast<unsigned>(x) / length())
+                    : (x * reciprocal_) >> 16;
+    }
+    return x;
+  }
+
+  int length_ = 1;
+  int reciprocal_ = 1;
+};
+
+/// Calls `launch` with the Shape of a tuned degree if `shape` is one, or else with `shape`.
+template <int Dim, int... Tuned, class Launch>
+void with_tuned_shape(const Shape<Dim>& shape, std::integer_sequence<int, Tuned...> /*degrees*/,
+                      const Launch& launch) {
+  const bool launched =
+      ((shape.length() == Tuned + 1 && (launch(Shape<Dim, Tuned + 1>(Tuned + 1)), true)) || ...);
+  if (!launched) launch(shape);
+}
+
+/// The sum of weights[p] * load(p) along a line: a trace, a derivative or a mean.
+template <class Real, class Shape, class Load>
+CRKFR_FUNCTION auto along_line(const Real* weights, const Shape& shape, const Load& load) {
+  auto total = weights[0] * load(0);
+  if constexpr (Shape::fixed > 0) {
+    CRKFR_UNROLL
+    for (int p = 1; p < Shape::fixed; ++p) total = total + weights[p] * load(p);
+  } else {
+    for (int p = 1; p < shape.length(); ++p) total = total + weights[p] * load(p);
+  }
+  return total;
+}
+
+}  // namespace crkfr::detail

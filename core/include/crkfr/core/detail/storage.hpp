@@ -1,0 +1,65 @@
+#pragma once
+
+#include <crkfr/core/portability.hpp>
+
+#include <cstdint>
+#include <cstring>
+#include <map>
+#include <string>
+
+namespace crkfr::detail {
+
+/// Copies between host and device memory, in order with the kernels on `space`.
+template <class To, class From, class ExecutionSpace, class T>
+void copy_values([[maybe_unused]] const ExecutionSpace& space, T* to, const T* from,
+                 std::size_t count) {
+  if (count == 0) return;
+  if constexpr (std::is_same_v<typename ExecutionSpace::memory_space, Kokkos::HostSpace>) {
+    std::memcpy(static_cast<void*>(to), from, count * sizeof(T));
+  } else {
+    using Unmanaged = Kokkos::MemoryUnmanaged;
+    Kokkos::deep_copy(
+        space, Kokkos::View<char*, To, Unmanaged>(reinterpret_cast<char*>(to), count * sizeof(T)),
+        Kokkos::View<const char*, From, Unmanaged>(reinterpret_cast<const char*>(from),
+                                                   count * sizeof(T)));
+  }
+}
+
+/// Owns labelled Views, and hands kernels plain pointers into them. Those make a launch cheap to
+/// set up, and a single View type keeps the solver quick to compile.
+template <class ExecutionSpace>
+class Storage {
+ public:
+  using Memory = typename ExecutionSpace::memory_space;
+
+  /// Replaces an earlier array of that name. A kernel zeroes the memory, so that each page lies
+  /// near the thread that will use it.
+  template <class T>
+  T* allocate(const ExecutionSpace& space, const std::string& name, std::size_t count) {
+    return static_cast<T*>(allocate_bytes(space, name, count * sizeof(T)));
+  }
+
+  template <class T>
+  const T* upload(const ExecutionSpace& space, const std::string& name, const T* values,
+                  std::size_t count) {
+    T* const copy = allocate<T>(space, name, count);
+    copy_values<Memory, Kokkos::HostSpace>(space, copy, values, count);
+    space.fence();
+    return copy;
+  }
+
+ private:
+  using Word = std::uint64_t;
+
+  void* allocate_bytes(const ExecutionSpace& space, const std::string& name, std::size_t bytes) {
+    views_.erase(name);
+    if (bytes == 0) return nullptr;
+    const Kokkos::View<Word*, Memory> view(Kokkos::view_alloc(space, "crkfr::" + name),
+                                           (bytes + sizeof(Word) - 1) / sizeof(Word));
+    return views_.emplace(name, view).first->second.data();
+  }
+
+  std::map<std::string, Kokkos::View<Word*, Memory>> views_;
+};
+
+}  // namespace crkfr::detail

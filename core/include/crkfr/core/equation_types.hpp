@@ -1,0 +1,25 @@
+#pragma once
+
+namespace crkfr {
+
+/// Describes one quantity that an equation wants to stay positive.
+struct Constraint {
+  const char* name;
+  /// Concave in the conserved variables wherever the earlier constraints hold. The limiters then
+  /// use a formula; otherwise they bisect.
+  bool concave = true;
+  /// The first-order scheme may break it. A breach is counted and does not fail the step.
+  bool best_effort = false;
+};
+
+/// The rates that set a step, over all elements. Each is a sum over the axes.
+struct StepRates {
+  /// The largest sum of wave speed / width.
+  double wave;
+  /// The largest sum of drift speed / width.
+  double drift;
+  /// The largest sum of 1 / width.
+  double inverse_width;
+};
+
+}  // namespace crkfr

@@ -1,0 +1,58 @@
+#pragma once
+
+// The one question that every limiter asks: how much of a candidate can a safe state take?
+
+#include <crkfr/kernels/detail/model.hpp>
+
+namespace crkfr::detail {
+
+/// The limiters keep a constraint above this share of its safe value.
+inline constexpr double floor_share = 0.1;
+
+/// theta * candidate + (1 - theta) * safe. Exact at both ends, even if the other state is NaN.
+template <class T, int N>
+CRKFR_FUNCTION Vec<T, N> mix(const Vec<T, N>& safe, const Vec<T, N>& candidate, const T& theta) {
+  return select(theta >= 1, candidate, select(theta > 0, safe + theta * (candidate - safe), safe));
+}
+
+/// The largest theta at which constraint `k` of the mix is still at `floor`; 0 if the safe state
+/// is below it too.
+template <class Eq, class T, int N>
+CRKFR_DETAIL_OUTLINED T share_at_floor(const Model<Eq>& model, int k, const Vec<T, N>& safe,
+                                       const Vec<T, N>& candidate, const T& at_candidate,
+                                       const T& floor) {
+  const T at_safe = pick(model.constraints(safe), k);
+  T theta = 0;
+  if (model.is_concave(k)) {
+    theta = (at_safe - floor) / (at_safe - at_candidate);
+  } else {
+    constexpr int bisections = 20;
+    T stride = 0.5;
+    for (int i = 0; i < bisections; ++i, stride *= 0.5) {
+      const T at_middle = pick(model.constraints(safe + (theta + stride) * (candidate - safe)), k);
+      theta = select(at_middle > floor, theta + stride, theta);
+    }
+  }
+  return select(at_safe > floor && theta > 0, theta, T(0));
+}
+
+/// The weight that `candidate` may have for constraint `k`; 1 in lanes that are not `active`.
+template <class Eq, class T, int N>
+CRKFR_FUNCTION T admissible_share(const Model<Eq>& model, int k, const Vec<T, N>& safe,
+                                  const Vec<T, N>& candidate, const T& floor,
+                                  const typename T::mask_type& active) {
+  const T at_candidate = pick(model.constraints(candidate), k);
+  const auto violated = active && !(at_candidate >= floor && at_candidate > 0);
+  if (!any(violated)) return 1;
+  return select(violated, share_at_floor(model, k, safe, candidate, at_candidate, max(floor, 0)),
+                T(1));
+}
+
+/// The constraints of a state, with NaN turned into a value that a minimum does not pass over.
+template <class Eq, class T, int N>
+CRKFR_FUNCTION auto ordered_constraints(const Model<Eq>& model, const Vec<T, N>& u) {
+  const auto values = model.constraints(u);
+  return make_vec<values.size>([&](int k) { return max(values[k], -Limits<T>::huge); });
+}
+
+}  // namespace crkfr::detail

@@ -1,0 +1,90 @@
+#pragma once
+
+// Says what went wrong and where. It runs only after a fault, so it may copy to the host.
+
+#include <crkfr/core/communicator.hpp>
+#include <crkfr/core/partition.hpp>
+#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/sampling.hpp>
+
+#include <cmath>
+#include <string>
+
+namespace crkfr::detail {
+
+/// Some rows of a field in host memory.
+template <class Target>
+class HostRows {
+  using Value = typename Target::value_type;
+
+ public:
+  HostRows(const typename Target::execution_space& space, const AnyField<Value>& field, int rows)
+      : values_(std::size_t{1} * rows * field.row_size()),
+        field_{values_.data(), field.components, field.points} {
+    copy_values<Kokkos::HostSpace, typename Target::memory_space>(space, field_.data, field.data,
+                                                                  values_.size());
+    space.fence();
+  }
+
+  double operator()(int slot, int component, int point) const {
+    return static_cast<double>(field_(slot, component, point));
+  }
+
+ private:
+  std::vector<Value> values_;
+  AnyField<Value> field_;
+};
+
+/// The first fault among this rank's elements, at its worst node.
+template <class Eq, class Target>
+FaultSite find_fault(const typename Target::execution_space& space,
+                     const Fields<Eq, Target>& fields, const Sites<Eq::dimension>& sites,
+                     const Partition& partition, bool in_next) {
+  using M = Model<Eq>;
+  constexpr int lanes = Target::lanes;
+  const HostRows<Target> findings(space, fields.findings.any(), fields.grid.batches);
+  const int nodes = fields.grid.shape.nodes();
+  for (int element = 0; element < fields.grid.elements; ++element) {
+    const auto fault = static_cast<int>(findings(element, Layout<Eq>::Findings::fault, 0));
+    if (fault == Fault::none) continue;
+
+    const HostRows<Target> states(
+        space, (in_next ? fields.next : fields.u).any().from_row(element / lanes), 1);
+    FaultSite site{.element = static_cast<double>(partition.elements()[element]), .fault = fault};
+    const auto mark = [&](int node, int variable, double value) {
+      const Coordinates x = sites.position(element, node);
+      site.position = {x[0], x[1], x[2]};
+      site.variable = variable;
+      site.value = value;
+    };
+    mark(nodes / 2, -1, HUGE_VAL);
+    for (int node = nodes - 1; node >= 0; --node) {
+      const auto u =
+          make_vec<M::state_size>([&](int v) { return Scalar(states(element % lanes, v, node)); });
+      if (fault >= Fault::first_constraint) {
+        const double value = pick(fields.model.constraints(u), fault - Fault::first_constraint)[0];
+        if (!(value > site.value)) mark(node, -1, value);
+        continue;
+      }
+      // A coefficient that is not finite is the cause, so it comes before the variables it spoilt.
+      for (int i = M::state_size - 1; i >= 0; --i) {
+        const int v = (i + M::variables) % M::state_size;
+        if (!std::isfinite(u[v][0])) mark(node, v, u[v][0]);
+      }
+    }
+    return site;
+  }
+  return {};
+}
+
+/// Collective.
+template <class Eq, class Target>
+std::string describe_fault(const typename Target::execution_space& space,
+                           const Fields<Eq, Target>& fields, const Sites<Eq::dimension>& sites,
+                           const Partition& partition, Communicator* communicator, bool in_next) {
+  const FaultSite site =
+      first_on_any_rank(find_fault(space, fields, sites, partition, in_next), communicator);
+  return describe(site, Eq::dimension, Eq::conserved_names(), Model<Eq>::constraint_names());
+}
+
+}  // namespace crkfr::detail

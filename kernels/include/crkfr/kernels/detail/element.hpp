@@ -1,0 +1,43 @@
+#pragma once
+
+// Between an element's nodes and its faces.
+
+#include <crkfr/core/detail/grid.hpp>
+#include <crkfr/core/detail/team.hpp>
+
+namespace crkfr::detail {
+
+/// Calls f(line, end) for the face points on both ends of an axis.
+template <class Crew, class Shape, class F>
+CRKFR_FUNCTION void each_end(const Crew& crew, const Shape& shape, const F& f) {
+  crew.each(2 * shape.lines(), [&](int point) {
+    const int end = point >= shape.lines() ? 1 : 0;
+    f(point - end * shape.lines(), end);
+  });
+}
+
+/// The polynomial through the nodes of a line, at its lower (0) or upper (1) end.
+template <class Grid, class Shape, class Nodal>
+CRKFR_FUNCTION auto trace(const Grid& grid, const Shape& shape, const Nodal& nodal, int axis,
+                          int line, int end) {
+  return along_line(grid.basis().trace[end], shape,
+                    [&](int p) { return nodal.load(shape.node(axis, line, p)); });
+}
+
+/// The divergence at a node that fluxes on the element's sides give, by the weights in `lift`.
+/// `by_side` is the first of one Block per side.
+template <class Grid, class Shape, class Row, class Value, int Count>
+CRKFR_FUNCTION Vec<Value, Count> lifted(const Grid& grid, const Shape& shape, const Row* lift,
+                                        const Block<Value, Count>& by_side, int batch, int node) {
+  Vec<Value, Count> total;
+  unrolled<2 * Shape::dimension>([&](int side) {
+    const int axis = side / 2;
+    const Value weight =
+        grid.inverse_width(batch, axis) * lift[side % 2][shape.position(axis, node)];
+    const auto term = weight * (by_side + side).load(shape.line(axis, node));
+    total = side == 0 ? term : total + term;
+  });
+  return total;
+}
+
+}  // namespace crkfr::detail

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <crkfr/kernels/detail/admissibility.hpp>
+#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/rusanov.hpp>
+
+namespace crkfr::detail {
+
+/// The flux of every face, once. A batch does its lower faces; the ghosts above the last elements
+/// do the rest.
+template <class Eq, class Target>
+struct FaceKernel {
+  using M = Model<Eq>;
+  using Trace = typename Layout<Eq>::Trace;
+  using SubcellTrace = typename Layout<Eq>::SubcellTrace;
+  using Blend = typename Layout<Eq>::Blend;
+  using Value = typename Target::value_type;
+  using State = Vec<Value, M::state_size>;
+  using Flux = Vec<Value, M::flux_size>;
+  static constexpr int variables = M::variables;
+
+  Fields<Eq, Target> fields;
+  typename Target::real_type dt;
+
+  CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> /*unused*/,
+                                 int batch) const {
+    const M model = fields.model;
+    unrolled<M::dimension>([&](int axis) {
+      if (batch < fields.grid.batches || fields.grid.ghost_side(batch) == 2 * axis + 1) {
+        lower_faces(crew, model, batch, axis);
+      }
+    });
+  }
+
+  CRKFR_FUNCTION void lower_faces(const Crew<Target>& crew, const M& model, int batch,
+                                  int axis) const {
+    const auto& grid = fields.grid;
+    const Gather<Value> below = grid.across(batch, 2 * axis);
+    const RowMap rows_below = grid.side_rows(2 * axis + 1);
+    const std::int64_t row_above = grid.side_rows(2 * axis)(batch);
+    const auto result = fields.face_fluxes[grid.face_rows(axis)(batch)];
+
+    crew.each(fields.options.subcells_only ? 0 : grid.shape.lines(), [&](int point) {
+      const auto a = below.template load<Trace::size>(fields.traces, rows_below, point);
+      const auto b = fields.traces[row_above].load(point);
+      const Value speed = sum(slice<M::speed_parts>(max(a, b), Trace::speeds));
+      result.store(point, rusanov(model, axis, slice<M::state_size>(a), slice<M::state_size>(b),
+                                  slice<variables>(a, Trace::flux),
+                                  slice<variables>(b, Trace::flux), speed, Value(dt)));
+    });
+
+    if (!fields.options.limited) return;
+    const auto blend_a = below.template load<Blend::size>(fields.blend, grid.element_rows());
+    const auto blend_b = fields.blend[batch].load(0);
+    const auto watched_a = blend_a[Blend::watched] > 0;
+    const auto watched_b = blend_b[Blend::watched] > 0;
+    if (!any(watched_a || watched_b)) return;
+    const Value alpha = 0.5 * (blend_a[Blend::alpha] + blend_b[Blend::alpha]);
+
+    crew.each(grid.shape.lines(), [&](int point) {
+      const auto a =
+          below.template load<SubcellTrace::size>(fields.subcell_traces, rows_below, point);
+      const auto b = fields.subcell_traces[row_above].load(point);
+      const Flux low =
+          subcell_flux(model, axis, slice<M::state_size>(a), slice<M::state_size>(b), Value(dt));
+      const Flux high = result.load(point);
+      Flux flux = mix(low, high, select(is_finite(high), 1 - alpha, Value(0)));
+      if constexpr (M::constraint_count > 0) {
+        const auto outermost = [&](const Vec<Value, SubcellTrace::size>& side, const Flux& face,
+                                   double outward) {
+          const State state = slice<M::state_size>(side);
+          return replaced(state, slice<variables>(side, SubcellTrace::base) -
+                                     outward * side[SubcellTrace::courant] *
+                                         seen_from(model, axis, state, face));
+        };
+        flux = mix(low, flux,
+                   flux_share(model, {outermost(a, low, 1), outermost(a, flux, 1), watched_a},
+                              {outermost(b, low, -1), outermost(b, flux, -1), watched_b}));
+      }
+      result.store(point, select(watched_a || watched_b, flux, high));
+    });
+  }
+
+  /// What the subcell next to a face would become with the first-order and the blended flux.
+  struct Outcome {
+    State safe;
+    State candidate;
+    typename Value::mask_type matters;
+  };
+
+  /// The flux limiter. Both sides get one weight, which keeps the flux conservative.
+  CRKFR_DETAIL_OUTLINED static Value flux_share(const M& model, const Outcome& a,
+                                                const Outcome& b) {
+    Value theta = 1;
+    for (int k = 0; k < M::constraint_count; ++k) {
+      const auto share = [&](const Outcome& side) {
+        return admissible_share(model, k, side.safe, mix(side.safe, side.candidate, theta),
+                                floor_share * pick(model.constraints(side.safe), k), side.matters);
+      };
+      theta *= min(share(a), share(b));
+    }
+    return theta;
+  }
+};
+
+template <class Eq, class Target>
+void launch_faces(const typename Target::execution_space& space, const Fields<Eq, Target>& fields,
+                  double dt) {
+  const auto& grid = fields.grid;
+  launch_crews<Target>("crkfr::faces", space, grid.batches + grid.ghost_batches, grid.shape.lines(),
+                       fields.options.team_size,
+                       FaceKernel<Eq, Target>{fields, static_cast<typename Target::real_type>(dt)});
+}
+
+}  // namespace crkfr::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <crkfr/kernels/detail/admissibility.hpp>
+#include <crkfr/kernels/detail/element_work.hpp>
+
+namespace crkfr::detail {
+
+/// Moves the new state of watched elements towards their subcell update, until it is finite and
+/// no constraint is below a tenth of that update's smallest value.
+template <class Eq, class Target, class Shape>
+CRKFR_FUNCTION void apply_final_limiter(const ElementWork<Eq, Target, Shape>& work) {
+  using Work = ElementWork<Eq, Target, Shape>;
+  using Value = typename Work::Value;
+  constexpr int count = Work::M::constraint_count;
+  const auto watched = work.fields.blend[work.batch](Work::L::Blend::watched) > 0;
+  if (!work.crew.needs(watched)) return;
+  const auto low = [&](int node) { return work.fields.low[work.batch].load(node); };
+
+  // Round-off can undo a floor that is tiny beside the state. A second pass catches that and
+  // takes the subcell update whole.
+  for (int pass = 0; pass < 2; ++pass) {
+    const auto smallest = work.minimum_over_nodes([&](int node) {
+      const auto u = work.u.load(node);
+      return join(join(ordered_constraints(work.model, u),
+                       ordered_constraints(work.model, replaced(u, low(node)))),
+                  Vec<Value, 1>{select(is_finite(u), Value(1), Value(0))});
+    });
+    const auto floors = floor_share * slice<count>(smallest, count);
+    auto hopeless = smallest[2 * count] == 0;
+    auto violated = hopeless;
+    unrolled<count>([&](int k) {
+      if (pass == 0) violated = violated || smallest[k] < floors[k] || smallest[k] <= 0;
+      if (pass == 1 && !work.model.is_best_effort(k)) hopeless = hopeless || smallest[k] <= 0;
+    });
+    if (!work.crew.needs(watched && (violated || hopeless))) return;
+
+    for (int k = -1; k < (pass == 0 ? count : 0); ++k) {
+      Value theta = select(watched && hopeless, Value(0), Value(1));
+      if constexpr (count > 0) {
+        if (k >= 0) {
+          theta = work.minimum_over_nodes([&](int node) {
+            const auto u = work.u.load(node);
+            return Vec<Value, 1>{admissible_share(work.model, k, replaced(u, low(node)), u,
+                                                  pick(floors, k), watched && violated)};
+          })[0];
+        }
+      }
+      if (work.crew.needs(theta < 1)) work.pull_towards(low, theta);
+    }
+  }
+}
+
+}  // namespace crkfr::detail

@@ -1,0 +1,211 @@
+#pragma once
+
+#include <crkfr/core/detail/connectivity.hpp>
+#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/sampling.hpp>
+#include <crkfr/kernels/settings.hpp>
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace crkfr::detail {
+
+template <int N>
+struct Unchanged {
+  CRKFR_FUNCTION Vec<Scalar, N> operator()(const Vec<double, N>& values) const {
+    return make_vec<N>([&](int i) { return Scalar(values[i]); });
+  }
+};
+
+template <class Eq>
+struct FromPrimitive {
+  Model<Eq> model;
+
+  CRKFR_FUNCTION auto operator()(const Vec<double, Eq::variables>& primitive) const {
+    return model.to_conserved(Unchanged<Eq::variables>{}(primitive));
+  }
+};
+
+template <class Eq>
+struct FromBoundaryValue {
+  Model<Eq> model;
+
+  CRKFR_FUNCTION auto operator()(const BoundaryValue<Eq::variables>& value) const {
+    Vec<Scalar, Eq::variables> state{};
+    if (value.kind == BoundaryKind::dirichlet) state = FromPrimitive<Eq>{model}(value.primitive);
+    return join(state, Vec<Scalar, 1>{static_cast<int>(value.kind)});
+  }
+  CRKFR_FUNCTION auto operator()(const Vec<double, Eq::variables>& primitive) const {
+    return (*this)(BoundaryValue<Eq::variables>{BoundaryKind::dirichlet, primitive});
+  }
+};
+
+/// Writes the coefficients at the end of a step behind the variables of a state.
+template <class Eq, class Target>
+struct CoefficientKernel {
+  Fields<Eq, Target> fields;
+  bool into_next;
+
+  CRKFR_FUNCTION void operator()(const Crew<Target>& crew,
+                                 Arena<typename Target::value_type> /*unused*/, int batch) const {
+    const auto state = into_next ? fields.next[batch] : fields.u[batch];
+    crew.each(fields.grid.shape.nodes(), [&](int node) {
+      state.store(node, fields.coefficients(fields.options.stages, batch).load(node),
+                  Eq::variables);
+    });
+  }
+};
+
+/// The functions that a user gives, and their sampling at the times a step needs.
+template <class Eq, class Target>
+class Inputs {
+  using M = Model<Eq>;
+  using Space = typename Target::execution_space;
+
+  static constexpr int dim = M::dimension;
+
+ public:
+  using AnySampler = Sampler<dim, Target>;
+
+  Inputs(const Space& space, const Connectivity& tables, const Settings& settings)
+      : tables_(tables),
+        nodes_(quadrature(settings.points, settings.degree + 1).nodes),
+        gauss_nodes_(quadrature(Points::gauss, settings.degree + 1).nodes),
+        device_sites_(host_sites()) {
+    if constexpr (!Target::on_host) {
+      const auto upload = [&](const char* name, const auto& values) {
+        return storage_.upload(space, name, values.data(), values.size());
+      };
+      device_sites_.lower_edges = upload("lower_edges", tables.lower_edges);
+      device_sites_.widths = upload("widths", tables.widths);
+      device_sites_.ghost_sides = upload("ghost_sides", tables.ghost_sides);
+      device_sites_.nodes = upload("nodes", nodes_);
+    }
+    sides.fill(of_kind(BoundaryKind::outflow));
+  }
+
+  static AnySampler of_kind(BoundaryKind kind) {
+    using Values = Vec<double, M::variables + 1>;
+    Values values{};
+    values[M::variables] = static_cast<int>(kind);
+    return {on_host([values](const Coordinates&) { return values; }), Unchanged<Values::size>{}};
+  }
+
+  [[nodiscard]] Sites<dim> host_sites() const {
+    return {tables_.lower_edges.data(),
+            tables_.widths.data(),
+            tables_.ghost_sides.data(),
+            nodes_.data(),
+            Shape<dim>(static_cast<int>(nodes_.size())),
+            tables_.batches,
+            Target::lanes};
+  }
+
+  void sample(const Space& space, const AnySampler& sampler,
+              const AnyField<typename Target::value_type>& rows, BatchRange batches,
+              double time) const {
+    sampler(space, {device_sites_, host_sites(), rows, batches, time});
+  }
+
+  /// Makes room for the samples, and takes all of them at `time`.
+  void reset(const Space& space, Fields<Eq, Target>& fields, double time) {
+    const auto& shape = fields.grid.shape;
+    const BatchRange all{0, tables_.batches};
+    const int stage_times = fields.options.stages + 1;
+    const auto prepare = [&](auto& samples, const char* name, int times, int rows, int points) {
+      if (samples.times != times)
+        samples.field.allocate(storage_, space, name, std::int64_t{times} * rows, points);
+      samples.times = times;
+      samples.rows = rows;
+    };
+
+    prepare(fields.forcing, "forcing", times_of(forcing, stage_times), all.count, shape.nodes());
+    if (fields.forcing.times == 1) sample(space, forcing, fields.forcing.at(0), all, time);
+
+    if constexpr (M::coefficient_count > 0) {
+      prepare(fields.coefficients, "coefficients", std::max(times_of(coefficients, stage_times), 1),
+              all.count, shape.nodes());
+      if (coefficients)
+        sample(space, coefficients, fields.coefficients.at(stage_times - 1), all, time);
+      copy_coefficients(space, fields, false);
+      copy_coefficients(space, fields, true);
+    }
+
+    const bool unsteady = std::ranges::any_of(sides, &AnySampler::unsteady);
+    prepare(fields.boundary, "boundary", unsteady ? shape.length() + 2 : 1,
+            tables_.boundary_batches, shape.lines());
+    for (int slot = 0; slot < fields.boundary.times; ++slot) {
+      sample_ghosts(space, fields, of_kind(BoundaryKind::wall), tables_.solid_faces, slot, time);
+      for (int side = 0; side < 2 * dim; ++side) {
+        sample_ghosts(space, fields, sides[side], tables_.domain_sides[side], slot, time);
+      }
+    }
+  }
+
+  /// Samples what changes in time, for a step of `dt` from `start` to `end`.
+  void advance(const Space& space, const Fields<Eq, Target>& fields, const Tableau& tableau,
+               double start, double dt, double end) const {
+    const Options& options = fields.options;
+    const BatchRange all{0, tables_.batches};
+    for (int i = 0; i < (options.subcells_only ? 0 : options.stages); ++i) {
+      const double source_time = start + tableau.implicit_time(i) * dt;
+      const double flux_time = start + tableau.explicit_time(i) * dt;
+      if (forcing.unsteady()) sample(space, forcing, fields.forcing.at(i), all, source_time);
+      if (coefficients.unsteady()) {
+        sample(space, coefficients, fields.coefficients.at(i), all,
+               options.has_source ? source_time : flux_time);
+      }
+    }
+    if (forcing.unsteady() && options.limited) {
+      const double fraction = options.reconstructs ? 0.5 : options.is_implicit ? 1 : 0;
+      sample(space, forcing, fields.forcing.at(options.stages), all, start + fraction * dt);
+    }
+    if (coefficients.unsteady()) {
+      sample(space, coefficients, fields.coefficients.at(options.stages), all, end);
+      copy_coefficients(space, fields, true);
+    }
+    const int last = fields.boundary.times - 1;
+    for (int side = 0; side < 2 * dim; ++side) {
+      for (int slot = 0; slot <= last && sides[side].unsteady(); ++slot) {
+        const double time = slot == 0      ? start
+                            : slot == last ? end
+                                           : start + gauss_nodes_[slot - 1] * dt;
+        sample_ghosts(space, fields, sides[side], tables_.domain_sides[side], slot, time);
+      }
+    }
+  }
+
+  AnySampler forcing;
+  AnySampler coefficients;
+  std::array<AnySampler, 2 * dim> sides;
+
+ private:
+  static int times_of(const AnySampler& sampler, int if_unsteady) {
+    return !sampler ? 0 : sampler.unsteady() ? if_unsteady : 1;
+  }
+
+  void sample_ghosts(const Space& space, const Fields<Eq, Target>& fields,
+                     const AnySampler& sampler, BatchRange ghosts, int slot, double time) const {
+    sample(space, sampler, fields.boundary.at(slot).from_row(ghosts.first),
+           {tables_.batches + ghosts.first, ghosts.count}, time);
+  }
+
+  static void copy_coefficients([[maybe_unused]] const Space& space,
+                                [[maybe_unused]] const Fields<Eq, Target>& fields,
+                                [[maybe_unused]] bool into_next) {
+    if constexpr (M::coefficient_count > 0) {
+      launch_crews<Target>("crkfr::coefficients", space, fields.grid.batches,
+                           fields.grid.shape.nodes(), fields.options.team_size,
+                           CoefficientKernel<Eq, Target>{fields, into_next});
+    }
+  }
+
+  const Connectivity& tables_;
+  std::vector<double> nodes_;
+  std::vector<double> gauss_nodes_;
+  Storage<Space> storage_;
+  Sites<dim> device_sites_;
+};
+
+}  // namespace crkfr::detail

@@ -1,0 +1,224 @@
+#pragma once
+
+#include <crkfr/core/equation_types.hpp>
+#include <crkfr/core/vec.hpp>
+#include <crkfr/kernels/equation.hpp>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace crkfr::detail {
+
+template <class Eq>
+constexpr int coefficient_count() {
+  if constexpr (has_coefficients<Eq>) {
+    return Eq::coefficients;
+  } else {
+    return 0;
+  }
+}
+
+template <class Eq>
+constexpr int auxiliary_count() {
+  if constexpr (has_auxiliaries<Eq>) {
+    return Eq::auxiliaries;
+  } else {
+    return 0;
+  }
+}
+
+template <class Eq>
+constexpr auto constraint_list() {
+  if constexpr (has_constraint_list<Eq>) {
+    return Eq::constraint_list();
+  } else {
+    return Vec<Constraint, 0>{};
+  }
+}
+
+/// Bit k says whether constraint k has the property.
+template <class Eq>
+constexpr unsigned constraint_bits(bool Constraint::*property) {
+  constexpr auto list = constraint_list<Eq>();
+  unsigned bits = 0;
+  for (int k = 0; k < list.size; ++k) bits |= (list[k].*property ? 1U : 0U) << k;
+  return bits;
+}
+
+template <class T>
+CRKFR_FUNCTION Vec<T, 1> as_vec(const T& x) {
+  return {x};
+}
+template <class T, int N>
+CRKFR_FUNCTION Vec<T, N> as_vec(const Vec<T, N>& x) {
+  return x;
+}
+
+template <class Eq>
+constexpr int g_count() {
+  if constexpr (has_differentiated<Eq>) {
+    using State = Vec<Scalar, Eq::variables + coefficient_count<Eq>()>;
+    return decltype(std::declval<const Eq&>().differentiated(0, State{}))::size;
+  } else {
+    return 0;
+  }
+}
+
+/// An equation with every optional member filled in. Kernels see equations only through it.
+template <class Eq>
+struct Model {
+  static constexpr int dimension = Eq::dimension;
+  static constexpr int variables = Eq::variables;
+  /// The last variables, which `to_conserved` derives from the others at the start of a run.
+  static constexpr int auxiliaries = auxiliary_count<Eq>();
+  static constexpr int coefficient_count = detail::coefficient_count<Eq>();
+  /// A state is the variables followed by the coefficients.
+  static constexpr int state_size = variables + coefficient_count;
+  static constexpr int constraint_count = decltype(constraint_list<Eq>())::size;
+  static constexpr int g_size = g_count<Eq>();
+  static constexpr int flux_size = variables + g_size;
+  static constexpr int speed_parts =
+      decltype(as_vec(std::declval<const Eq&>().wave_speed(0, Vec<Scalar, state_size>{})))::size;
+  static constexpr unsigned concave_bits = constraint_bits<Eq>(&Constraint::concave);
+  static constexpr unsigned best_effort_bits = constraint_bits<Eq>(&Constraint::best_effort);
+
+  template <class T>
+  using State = Vec<T, state_size>;
+  template <class T>
+  using Variables = Vec<T, variables>;
+  /// f followed by g: what gets differentiated at the nodes, and what a face holds.
+  template <class T>
+  using Flux = Vec<T, flux_size>;
+
+  Eq equation;
+
+  template <class T>
+  CRKFR_FUNCTION Variables<T> f(int axis, const State<T>& u) const {
+    return equation.flux(axis, u);
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Vec<T, g_size> g(int axis, const State<T>& u) const {
+    if constexpr (g_size > 0) {
+      return equation.differentiated(axis, u);
+    } else {
+      return {};
+    }
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Flux<T> flux(int axis, const State<T>& u) const {
+    return join(f(axis, u), g(axis, u));
+  }
+
+  /// df + B(u) dg, for a derivative or a difference of the flux.
+  template <class T>
+  CRKFR_FUNCTION Variables<T> contract(int axis, const State<T>& u, const Flux<T>& change) const {
+    if constexpr (g_size > 0) {
+      return slice<variables>(change) +
+             equation.nonconservative(axis, u, slice<g_size>(change, variables));
+    } else {
+      return change;
+    }
+  }
+
+  /// The wave speed is the sum of these; a face takes the larger of its two sides part by part.
+  template <class T>
+  CRKFR_FUNCTION Vec<T, speed_parts> speeds(int axis, const State<T>& u) const {
+    return as_vec(equation.wave_speed(axis, u));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Vec<T, constraint_count> constraints(const State<T>& u) const {
+    if constexpr (constraint_count > 0) {
+      return equation.constraints(u);
+    } else {
+      return {};
+    }
+  }
+
+  static CRKFR_FUNCTION bool is_concave(int k) { return ((concave_bits >> k) & 1U) != 0; }
+  static CRKFR_FUNCTION bool is_best_effort(int k) { return ((best_effort_bits >> k) & 1U) != 0; }
+
+  /// Whether a state is finite and keeps every constraint that it has to.
+  template <class T>
+  CRKFR_FUNCTION auto is_admissible(const State<T>& u) const {
+    auto fine = is_finite(u);
+    const auto values = constraints(u);
+    unrolled<constraint_count>([&](int k) {
+      if (!is_best_effort(k)) fine = fine && values[k] > 0;
+    });
+    return fine;
+  }
+
+  template <class T>
+  CRKFR_FUNCTION T indicator(const State<T>& u) const {
+    if constexpr (has_indicator<Eq>) {
+      return equation.indicator(u);
+    } else {
+      return u[0];
+    }
+  }
+
+  /// The mirror image of a state or a flux in a wall across `axis`. Coefficients are even.
+  template <class T, int N>
+  CRKFR_FUNCTION Vec<T, N> mirrored(int axis, const Vec<T, N>& u) const {
+    if constexpr (has_flips_at_wall<Eq>) {
+      return make_vec<N>(
+          [&](int v) { return v < variables && Eq::flips_at_wall(axis, v) ? -u[v] : u[v]; });
+    } else {
+      return u;
+    }
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Variables<T> to_conserved(const Variables<T>& primitive) const {
+    if constexpr (has_to_conserved<Eq>) {
+      return equation.to_conserved(primitive);
+    } else {
+      return primitive;
+    }
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Variables<T> to_primitive(const Variables<T>& u) const {
+    if constexpr (has_to_primitive<Eq>) {
+      return equation.to_primitive(u);
+    } else {
+      return u;
+    }
+  }
+
+  static std::vector<std::string> primitive_names() {
+    if constexpr (has_primitive_names<Eq>) {
+      return Eq::primitive_names();
+    } else {
+      return Eq::conserved_names();
+    }
+  }
+
+  static std::vector<std::string> constraint_names() {
+    std::vector<std::string> names;
+    for (int k = 0; k < constraint_count; ++k) names.emplace_back(constraint_list<Eq>()[k].name);
+    return names;
+  }
+
+  [[nodiscard]] bool source_is_active() const {
+    if constexpr (has_has_source<Eq>) {
+      return equation.has_source();
+    } else {
+      return has_source<Eq>;
+    }
+  }
+
+  [[nodiscard]] bool is_stiff() const {
+    if constexpr (has_is_stiff<Eq>) {
+      return equation.is_stiff();
+    } else {
+      return source_is_active() && (has_solve<Eq> || has_stiff_components<Eq>);
+    }
+  }
+};
+
+}  // namespace crkfr::detail

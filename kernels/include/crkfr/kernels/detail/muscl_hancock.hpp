@@ -1,0 +1,144 @@
+#pragma once
+
+#include <crkfr/kernels/detail/admissibility.hpp>
+#include <crkfr/kernels/detail/element.hpp>
+#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/newton.hpp>
+
+namespace crkfr::detail {
+
+/// Copies the outermost nodes to where neighbours, on this rank or another, look for them.
+template <class Eq, class Target>
+struct EdgeKernel {
+  Fields<Eq, Target> fields;
+
+  CRKFR_FUNCTION void operator()(const Crew<Target>& crew,
+                                 Arena<typename Target::value_type> /*unused*/, int batch) const {
+    const auto& grid = fields.grid;
+    for (int axis = 0; axis < Eq::dimension; ++axis) {
+      each_end(crew, grid.shape, [&](int line, int end) {
+        fields.edges[grid.side_rows(2 * axis + end)(batch)].store(
+            line, fields.u[batch].load(grid.shape.end_node(axis, line, end)));
+      });
+    }
+  }
+};
+
+template <class Eq, class Target>
+void launch_edges(const typename Target::execution_space& space, const Fields<Eq, Target>& fields) {
+  launch_crews<Target>("crkfr::edges", space, fields.grid.batches, 2 * fields.grid.shape.lines(),
+                       fields.options.team_size, EdgeKernel<Eq, Target>{fields});
+}
+
+template <class T>
+CRKFR_FUNCTION T minmod(const T& a, const T& b, const T& c) {
+  return max(min(min(a, b), c), 0) + min(max(max(a, b), c), 0);
+}
+
+/// Limited linear profiles in the subcells of a batch, advanced by half a step.
+template <class Eq, class Target>
+struct MusclHancock {
+  using M = Model<Eq>;
+  using Value = typename Target::value_type;
+  using State = Vec<Value, M::state_size>;
+  using Variables = Vec<Value, M::variables>;
+  static constexpr int variables = M::variables;
+
+  const Fields<Eq, Target>& fields;
+  Block<Value, M::state_size> centres;
+  /// One Block per axis, per unit of the element's width.
+  Block<Value, variables> slopes;
+  int batch;
+
+  static CRKFR_FUNCTION State shifted(const State& u, const Variables& slope, const Value& offset) {
+    return replaced(u, slice<variables>(u) + offset * slope);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION Value offset(int axis, int node, int end) const {
+    return fields.grid.basis().subcell_offset[end][fields.grid.shape.position(axis, node)];
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION State face_state(int axis, int node, int end) const {
+    return shifted(centres.load(node), (slopes + axis).load(node), offset(axis, node, end));
+  }
+
+  /// The difference quotient towards the next node below (0) or above (1), and their distance.
+  CRKFR_FUNCTION Variables quotient(int axis, int node, int end, Value& distance) const {
+    const auto& grid = fields.grid;
+    const auto* nodes = grid.basis().nodes;
+    const int outward = 2 * end - 1;
+    const int p = grid.shape.position(axis, node);
+    Variables other;
+    if (p == end * (grid.shape.length() - 1)) {
+      const Gather<Value> across = grid.across(batch, 2 * axis + end);
+      other = across.template load<variables>(fields.edges, grid.side_rows(2 * axis + 1 - end),
+                                              grid.shape.line(axis, node));
+      distance =
+          nodes[0] * (1 + grid.inverse_width(batch, axis) / grid.inverse_width(across, axis));
+    } else {
+      other = fields.u[batch].template load<variables>(node + outward * grid.shape.stride(axis));
+      distance = outward * Value(nodes[p + outward] - nodes[p]);
+    }
+    // Lobatto nodes on a face coincide with their neighbours.
+    return select(distance > 0, outward / distance, Value(0)) *
+           (other - fields.u[batch].template load<variables>(node));
+  }
+
+  CRKFR_DETAIL_OUTLINED Variables limited_slope(int axis, int node, const Value& alpha) const {
+    Vec<Value, 2> distance;
+    Vec<Variables, 2> sided;
+    unrolled<2>([&](int end) { sided[end] = quotient(axis, node, end, distance[end]); });
+    const Value backward_share = distance[1] / (distance[0] + distance[1]);
+    const Value steepening = 2 - alpha;
+    Variables slope = make_vec<variables>([&](int v) {
+      return minmod(sided[1][v] + backward_share * (sided[0][v] - sided[1][v]),
+                    steepening * sided[0][v], steepening * sided[1][v]);
+    });
+
+    const State u = fields.u[batch].load(node);
+    for (int i = 0; i < 2 * M::constraint_count; ++i) {
+      const int k = i / 2;
+      slope = admissible_share(fields.model, k, u, shifted(u, slope, 2 * offset(axis, node, i % 2)),
+                               floor_share * pick(fields.model.constraints(u), k), alpha > 0) *
+              slope;
+    }
+    return slope;
+  }
+
+  /// A node keeps its plain state if alpha is zero, or if a face state would be inadmissible.
+  CRKFR_DETAIL_OUTLINED void predict(int node, const Value& alpha, const Value& dt) const {
+    const auto& grid = fields.grid;
+    const M& model = fields.model;
+    const State u = fields.u[batch].load(node);
+    for (int axis = 0; axis < M::dimension; ++axis) {
+      (slopes + axis).store(node, limited_slope(axis, node, alpha));
+    }
+
+    centres.store(node, u);
+    Variables rate{};
+    if (fields.forcing.times > 0) rate = fields.forcing(fields.options.stages, batch).load(node);
+    unrolled<M::dimension>([&](int axis) {
+      const auto change =
+          model.flux(axis, face_state(axis, node, 1)) - model.flux(axis, face_state(axis, node, 0));
+      rate = rate - grid.inverse_width(batch, axis) *
+                        grid.basis().inverse_weights[grid.shape.position(axis, node)] *
+                        model.contract(axis, u, change);
+    });
+    const bool solves = fields.options.has_source && fields.options.is_implicit;
+    if (fields.options.has_source && !solves) rate = rate + evaluate_source(model.equation, u);
+    State half = shifted(u, rate, dt / 2);
+    if (solves) half = replaced(half, solve_source(model.equation, half, dt / 2));
+    centres.store(node, half);
+
+    auto keep = alpha > 0;
+    for (int side = 0; side < grid.sides; ++side) {
+      keep = keep && model.is_admissible(face_state(side / 2, node, side % 2));
+    }
+    centres.store(node, select(keep, half, u));
+    for (int axis = 0; axis < M::dimension; ++axis) {
+      (slopes + axis).store(node, select(keep, (slopes + axis).load(node), Variables{}));
+    }
+  }
+};
+
+}  // namespace crkfr::detail

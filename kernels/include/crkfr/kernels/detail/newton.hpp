@@ -1,0 +1,155 @@
+#pragma once
+
+#include <crkfr/core/dual.hpp>
+#include <crkfr/core/portability.hpp>
+#include <crkfr/kernels/detail/model.hpp>
+
+#include <KokkosBatched_LU_Decl.hpp>
+#include <KokkosBatched_LU_Serial_Impl.hpp>
+#include <KokkosBatched_Trsv_Decl.hpp>
+
+// With these two, Kokkos Kernels' serial routines factorise one matrix per lane at once.
+template <class Real, int Lanes>
+struct KokkosBatched::MagnitudeScalarType<crkfr::Pack<Real, Lanes>> {
+  using type = double;
+};
+
+template <class Real, int Lanes>
+class CRKFR_DETAIL_TRAITS_NAMESPACE::ArithTraits<crkfr::Pack<Real, Lanes>> {
+ public:
+  /// LU names this only to shift small pivots, which we never ask for.
+  static KOKKOS_FUNCTION double real(const crkfr::Pack<Real, Lanes>& x) {
+    return static_cast<double>(x[0]);
+  }
+};
+
+namespace crkfr::detail {
+
+/// Overwrites `x` with the solution of matrix * solution = x. LU does not pivot and reports
+/// nothing: a zero pivot shows as a solution that is not finite.
+template <class T, int N>
+CRKFR_FUNCTION void solve_dense(Vec<T, N * N>& matrix, Vec<T, N>& x) {
+  namespace kb = KokkosBatched;
+  using Unmanaged = Kokkos::MemoryTraits<Kokkos::Unmanaged>;
+  using Trsv = kb::Algo::Trsv::Unblocked;
+  const Kokkos::View<T[N][N], Kokkos::LayoutRight, Kokkos::AnonymousSpace, Unmanaged> a(
+      matrix.items);
+  const Kokkos::View<T[N], Kokkos::LayoutRight, Kokkos::AnonymousSpace, Unmanaged> b(x.items);
+  kb::SerialLU<kb::Algo::LU::Unblocked>::invoke(a);
+  kb::SerialTrsv<kb::Uplo::Lower, kb::Trans::NoTranspose, kb::Diag::Unit, Trsv>::invoke(1.0, a, b);
+  kb::SerialTrsv<kb::Uplo::Upper, kb::Trans::NoTranspose, kb::Diag::NonUnit, Trsv>::invoke(1.0, a,
+                                                                                           b);
+}
+
+template <class Eq>
+CRKFR_FUNCTION constexpr auto stiff_components() {
+  if constexpr (has_stiff_components<Eq>) {
+    return Eq::stiff_components();
+  } else {
+    Vec<int, Eq::variables> all{};
+    for (int v = 0; v < Eq::variables; ++v) all[v] = v;
+    return all;
+  }
+}
+
+/// Minus the Newton update for G(u) = u - known - c s(u). Components that are not stiff take a
+/// fixed-point step.
+template <class Eq, class T, int N>
+CRKFR_FUNCTION auto newton_correction(const Eq& equation, const Vec<T, N>& u,
+                                      const Vec<T, Eq::variables>& residual, const T& c) {
+  constexpr auto stiff = stiff_components<Eq>();
+  constexpr int count = stiff.size;
+  Vec<T, count * count> jacobian;
+  for (int column = 0; column < count; ++column) {
+    const int seeded = pick(stiff, column);
+    const auto s =
+        equation.source(make_vec<N>([&](int v) { return Dual<T>(u[v], v == seeded ? 1 : 0); }));
+    unrolled<count>([&](int row) {
+      jacobian[row * count + column] = (row == column ? 1 : 0) - c * s[stiff[row]].slope;
+    });
+  }
+  auto part = make_vec<count>([&](int row) { return residual[stiff[row]]; });
+  solve_dense(jacobian, part);
+  auto correction = residual;
+  unrolled<count>([&](int row) { correction[stiff[row]] = part[row]; });
+  return correction;
+}
+
+/// Solves u = known + c s(u) by damped Newton, in each lane on its own; NaN where that fails.
+///
+/// It stops on the size of the update, because a stiff residual has a round-off floor far above
+/// that of u. Convergence is quadratic, so the last update leaves only round-off.
+template <class Eq, class T, int N>
+CRKFR_DETAIL_OUTLINED Vec<T, Eq::variables> newton_solve(const Eq& equation, const Vec<T, N>& known,
+                                                         const T& c) {
+  constexpr int variables = Eq::variables;
+  constexpr int most_iterations = 100;
+  constexpr int most_halvings = 12;
+  constexpr double tolerance = Limits<T>::single ? 1e-5 : 1e-10;
+  const auto norm = [](const Vec<T, variables>& x) {
+    return sum(make_vec<variables>([&](int v) { return abs(x[v]); }));
+  };
+
+  auto u = slice<variables>(known);
+  Vec<T, variables> residual{};
+  Vec<T, variables> correction{};
+  auto searching = is_finite(known);
+  auto converged = searching && !searching;
+  for (int iteration = 0; iteration < most_iterations && any(searching); ++iteration) {
+    // The last and shortest trial is taken even if it is worse, to get out of a local minimum.
+    const auto start = u;
+    const T before = iteration == 0 ? T(Limits<T>::huge) : norm(residual);
+    auto trying = searching;
+    T damping = 1;
+    for (int halving = 0; halving <= most_halvings && any(trying); ++halving, damping *= 0.5) {
+      const auto trial = start - damping * correction;
+      const auto at_trial =
+          trial - slice<variables>(known) - c * equation.source(replaced(known, trial));
+      u = select(trying, trial, u);
+      residual = select(trying, at_trial, residual);
+      trying = trying && !(norm(at_trial) < before);
+    }
+
+    correction = newton_correction(equation, replaced(known, u), residual, c);
+    const T noise = 8 * Limits<T>::epsilon * norm(u);
+    auto small = searching;
+    unrolled<variables>([&](int v) {
+      small = small && abs(correction[v]) <= tolerance * (abs(u[v]) + abs(known[v])) + noise;
+    });
+    u = select(small, u - correction, u);
+    converged = converged || small;
+    searching = searching && !small && is_finite(correction);
+  }
+  const T zero = 0;
+  return select(converged, u, (zero / zero) * u);
+}
+
+/// The equation's own solve, or else Newton's.
+template <class Eq, class T, int N>
+CRKFR_FUNCTION Vec<T, Eq::variables> solve_source(const Eq& equation, const Vec<T, N>& known,
+                                                  const T& c) {
+  if constexpr (has_solve<Eq>) {
+    return equation.solve(known, c);
+  } else if constexpr (has_source<Eq>) {
+    return newton_solve(equation, known, c);
+  } else {
+    return slice<Eq::variables>(known);
+  }
+}
+
+template <class Eq, class T, int N>
+CRKFR_FUNCTION Vec<T, Eq::variables> evaluate_source(const Eq& equation, const Vec<T, N>& u) {
+  if constexpr (has_source<Eq>) {
+    return equation.source(u);
+  } else {
+    return {};
+  }
+}
+
+/// 1 where a solve failed. An input that was not finite to begin with is the limiters' business.
+template <class T, int N, int M>
+CRKFR_FUNCTION T solve_failure(const Vec<T, N>& known, const Vec<T, M>& solution) {
+  return select(is_finite(known) && !is_finite(solution), T(1), T(0));
+}
+
+}  // namespace crkfr::detail

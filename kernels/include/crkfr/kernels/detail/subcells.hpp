@@ -1,0 +1,141 @@
+#pragma once
+
+#include <crkfr/kernels/detail/element.hpp>
+#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/muscl_hancock.hpp>
+#include <crkfr/kernels/detail/newton.hpp>
+#include <crkfr/kernels/detail/rusanov.hpp>
+
+namespace crkfr::detail {
+
+/// The finite-volume update on the subcells of watched elements, all but the fluxes on element
+/// faces and an implicit source, which the update kernel adds.
+template <class Eq, class Target>
+struct SubcellKernel {
+  using M = Model<Eq>;
+  using L = Layout<Eq>;
+  using Value = typename Target::value_type;
+  using State = Vec<Value, M::state_size>;
+  using Variables = Vec<Value, M::variables>;
+  using Profiles = MusclHancock<Eq, Target>;
+  static constexpr int dim = M::dimension;
+  static constexpr int variables = M::variables;
+
+  Fields<Eq, Target> fields;
+  typename Target::real_type dt;
+
+  struct Scratch {
+    /// By node, the flux on the face above it.
+    Block<Value, M::flux_size> fluxes;
+    Block<Value, M::state_size> centres;
+    Block<Value, variables> slopes;
+  };
+
+  CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
+    const int nodes = fields.grid.shape.nodes();
+    const int profiles = fields.options.reconstructs ? 1 : 0;
+    return {arena.template take<M::flux_size>(nodes),
+            arena.template take<M::state_size>(nodes, profiles),
+            arena.template take<variables>(nodes, profiles * dim)};
+  }
+
+  CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int batch) const {
+    if (!crew.needs(fields.blend[batch](L::Blend::watched) > 0)) {
+      publish_for_neighbours(crew, batch);
+      return;
+    }
+    const int nodes = fields.grid.shape.nodes();
+    const M model = fields.model;
+    const Scratch s = scratch(arena);
+    const bool reconstructs = fields.options.reconstructs;
+    const Profiles profiles{fields, reconstructs ? s.centres : fields.u[batch], s.slopes, batch};
+
+    crew.each(nodes, [&](int node) {
+      if (reconstructs) profiles.predict(node, fields.blend[batch](L::Blend::alpha), dt);
+      Variables low = fields.u[batch].template load<variables>(node);
+      if (fields.forcing.times > 0) {
+        low = low + dt * fields.forcing(fields.options.stages, batch).load(node);
+      }
+      if (fields.options.has_source && !fields.options.is_implicit) {
+        low = low + dt * evaluate_source(model.equation, profiles.centres.load(node));
+      }
+      fields.low[batch].store(node, low);
+    });
+    crew.sync();
+    unrolled<dim>([&](int axis) { sweep(crew, model, profiles, s, batch, axis); });
+  }
+
+  /// An element that is not watched still owes a watched neighbour its outermost nodes.
+  /// Whether an element of another rank is watched is not known yet.
+  CRKFR_FUNCTION void publish_for_neighbours(const Crew<Target>& crew, int batch) const {
+    const auto& grid = fields.grid;
+    for (int side = 0; side < grid.sides; ++side) {
+      const Gather<Value> other = grid.across(batch, side);
+      const auto watched =
+          other.template load<1>(fields.blend, grid.element_rows(), 0, L::Blend::watched);
+      if (!any(watched[0] > 0) && !other.reaches(grid.batches)) continue;
+      crew.each(grid.shape.lines(), [&](int line) {
+        fields.subcell_traces[grid.side_rows(side)(batch)].store(
+            line, fields.u[batch].load(grid.shape.end_node(side / 2, line, side % 2)));
+      });
+    }
+  }
+
+  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const M& model, const Profiles& profiles,
+                            const Scratch& s, int batch, int axis) const {
+    const auto& grid = fields.grid;
+    const auto& shape = grid.shape;
+    const int last = shape.length() - 1;
+    const int stride = shape.stride(axis);
+    const auto face_state = [&](int node, int end) {
+      return fields.options.reconstructs ? profiles.face_state(axis, node, end)
+                                         : profiles.centres.load(node);
+    };
+
+    crew.each(shape.nodes(), [&](int node) {
+      if (shape.position(axis, node) == last) return;
+      s.fluxes.store(node, subcell_flux(model, axis, face_state(node, 1),
+                                        face_state(node + stride, 0), Value(dt)));
+    });
+    crew.sync();
+
+    // The update is a convex combination of one-dimensional ones with longer steps. Weighting
+    // the axes by their wave rates gives all of those the same Courant number.
+    const auto rates = fields.findings[batch].template load<dim>(0, L::Findings::subcell_rates);
+    const Value lengthening =
+        sum(rates) / max(rates[axis], 1e-3 * sum(rates) + Limits<Value>::tiny);
+    const Value dt_per_width = dt * grid.inverse_width(batch, axis);
+
+    crew.each(shape.nodes(), [&](int node) {
+      const int p = shape.position(axis, node);
+      // On an element face, stand in the value at which `seen_from` that face is zero.
+      const auto flux = [&](int end) {
+        return p == end * last ? join(Variables{}, model.g(axis, face_state(node, end)))
+                               : s.fluxes.load(node - (1 - end) * stride);
+      };
+      const Variables change = model.contract(axis, profiles.centres.load(node), flux(1) - flux(0));
+      const Value courant = dt_per_width * grid.basis().inverse_weights[p];
+      fields.low[batch].store(node, fields.low[batch].load(node) - courant * change);
+
+      for (int end = 0; end < 2; ++end) {
+        if (p != end * last) continue;
+        const Value longer = lengthening * courant;
+        const Variables base = fields.u[batch].template load<variables>(node) - longer * change;
+        fields.subcell_traces[grid.side_rows(2 * axis + end)(batch)].store(
+            shape.line(axis, node), join(join(face_state(node, end), base), Vec<Value, 1>{longer}));
+      }
+    });
+    crew.sync();
+  }
+};
+
+template <class Eq, class Target>
+void launch_subcells(const typename Target::execution_space& space,
+                     const Fields<Eq, Target>& fields, double dt) {
+  launch_crews<Target>(
+      "crkfr::subcells", space, fields.grid.batches, fields.grid.shape.nodes(),
+      fields.options.team_size,
+      SubcellKernel<Eq, Target>{fields, static_cast<typename Target::real_type>(dt)});
+}
+
+}  // namespace crkfr::detail

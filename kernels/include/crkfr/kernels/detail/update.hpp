@@ -1,0 +1,153 @@
+#pragma once
+
+#include <crkfr/kernels/detail/element.hpp>
+#include <crkfr/kernels/detail/element_work.hpp>
+#include <crkfr/kernels/detail/final_limiter.hpp>
+#include <crkfr/kernels/detail/newton.hpp>
+#include <crkfr/kernels/detail/rusanov.hpp>
+#include <crkfr/kernels/detail/survey.hpp>
+
+namespace crkfr::detail {
+
+/// A step runs all of these in one launch, while the element is in cache.
+struct UpdatePhases {
+  /// Work on the new state; otherwise on the present one.
+  bool on_next = true;
+  bool correct = true;
+  bool limit_nodes = true;
+  bool scale_traces = true;
+};
+
+/// Adds the face fluxes to the high-order and the subcell update, blends the two, limits the
+/// result and surveys it.
+template <class Eq, class Target, class Shape>
+struct UpdateKernel {
+  using M = Model<Eq>;
+  using L = Layout<Eq>;
+  using Work = ElementWork<Eq, Target, Shape>;
+  using Value = typename Target::value_type;
+  using Variables = Vec<Value, M::variables>;
+  static constexpr int dim = M::dimension;
+  static constexpr int variables = M::variables;
+  static constexpr bool alone = Crew<Target>::alone;
+
+  Fields<Eq, Target> fields;
+  Shape shape;
+  UpdatePhases phases;
+  typename Target::real_type dt;
+
+  struct Scratch {
+    Block<Value, variables> face_terms;  ///< per side
+    Block<Value, 1> nodal;               ///< two
+    Block<Value, M::state_size> u;       ///< a lone thread works in place
+    Block<Value, Work::spare_components> spare;
+  };
+
+  CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
+    const int points = shape.nodes() > 2 * shape.lines() ? shape.nodes() : 2 * shape.lines();
+    return {arena.template take<variables>(shape.lines(), 2 * dim),
+            arena.template take<1>(shape.nodes(), 2),
+            arena.template take<M::state_size>(shape.nodes(), alone ? 0 : 1),
+            arena.template take<Work::spare_components>(points, alone ? 0 : 1)};
+  }
+
+  CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int batch) const {
+    const Scratch s = scratch(arena);
+    const auto stored = phases.on_next ? fields.next[batch] : fields.u[batch];
+    const Work work{fields, crew, fields.model, shape, batch, alone ? stored : s.u, s.spare.data};
+    if constexpr (!alone) {
+      crew.each(shape.nodes(), [&](int node) { s.u.store(node, stored.load(node)); });
+      crew.sync();
+    }
+
+    const bool after_stages =
+        has_source<Eq> && phases.on_next && !(phases.correct && fields.options.subcells_only);
+    Value unsolved = after_stages ? fields.unsolved[batch](0) : Value(0);
+    if (phases.correct && !fields.options.subcells_only) correct(work, s);
+    if (phases.correct && fields.options.limited) {
+      unsolved += blend_in_subcells(work, s);
+      // A later launch that only limits must not lose the failure.
+      if constexpr (has_source<Eq>) crew.once([&] { fields.unsolved[batch](0) = unsolved; });
+    }
+    if (phases.limit_nodes && fields.options.limited) apply_final_limiter(work);
+    Survey<Eq, Target, Shape>{work}(phases.scale_traces, unsolved, s.nodal);
+
+    if constexpr (!alone) {
+      crew.each(shape.nodes(),
+                [&](int node) { stored.store(node, s.u.template load<variables>(node)); });
+    }
+  }
+
+  /// Each face's flux as seen from the state that the element published in `traces`.
+  template <class Traces>
+  CRKFR_FUNCTION void collect_face_terms(const Work& work, const Scratch& s,
+                                         const Traces& traces) const {
+    const auto& grid = fields.grid;
+    unrolled<dim>([&](int axis) {
+      const Gather<Value> above = grid.across(work.batch, 2 * axis + 1);
+      const RowMap faces = grid.face_rows(axis);
+      each_end(work.crew, shape, [&](int line, int end) {
+        const int side = 2 * axis + end;
+        const auto face = end == 0
+                              ? fields.face_fluxes[faces(work.batch)].load(line)
+                              : above.template load<M::flux_size>(fields.face_fluxes, faces, line);
+        const auto own =
+            traces[grid.side_rows(side)(work.batch)].template load<M::state_size>(line);
+        (s.face_terms + side).store(line, seen_from(work.model, axis, own, face));
+      });
+    });
+    work.crew.sync();
+  }
+
+  CRKFR_FUNCTION void correct(const Work& work, const Scratch& s) const {
+    collect_face_terms(work, s, fields.traces);
+    work.crew.each(shape.nodes(), [&](int node) {
+      const Variables divergence =
+          lifted(fields.grid, shape, fields.grid.basis().lift, s.face_terms, work.batch, node);
+      work.u.store(node, work.u.template load<variables>(node) - dt * divergence);
+    });
+    work.crew.sync();
+  }
+
+  /// Returns a positive number where an implicit solve failed.
+  CRKFR_FUNCTION Value blend_in_subcells(const Work& work, const Scratch& s) const {
+    const auto watched = fields.blend[work.batch](L::Blend::watched) > 0;
+    if (!work.crew.needs(watched)) return 0;
+    const Value high_share = 1 - fields.blend[work.batch](L::Blend::alpha);
+    const bool solves = has_source<Eq> && fields.options.has_source && fields.options.is_implicit;
+    const auto stored_low = fields.low[work.batch];
+
+    collect_face_terms(work, s, fields.subcell_traces);
+    work.crew.each(shape.nodes(), [&](int node) {
+      const auto high = work.u.load(node);
+      Variables low =
+          stored_low.load(node) - dt * lifted(fields.grid, shape, fields.grid.basis().subcell_lift,
+                                              s.face_terms, work.batch, node);
+      if (solves) {
+        // Lanes that are not watched hold no update; give the solve something harmless.
+        const auto known = select(watched, replaced(high, low), fields.u[work.batch].load(node));
+        low = solve_source(work.model.equation, known, Value(dt));
+        s.nodal(0, node) = solve_failure(known, low);
+      }
+      stored_low.store(node, low);
+      work.u.store(node, mix(low, slice<variables>(high), high_share));
+    });
+    work.crew.sync();
+    if (!solves) return 0;
+    const auto failures =
+        work.crew.sum(work.spare, shape.nodes(), [&](int node) { return s.nodal.load(node); });
+    return select(watched, failures[0], Value(0));
+  }
+};
+
+template <class Eq, class Target>
+void launch_update(const typename Target::execution_space& space, const Fields<Eq, Target>& fields,
+                   const UpdatePhases& phases, double dt) {
+  launch_crews<Target>(
+      phases.correct ? "crkfr::update" : "crkfr::survey", space, fields.grid.batches,
+      fields.grid.shape.nodes(), fields.options.team_size,
+      UpdateKernel<Eq, Target, Shape<Eq::dimension>>{fields, fields.grid.shape, phases,
+                                                     static_cast<typename Target::real_type>(dt)});
+}
+
+}  // namespace crkfr::detail
