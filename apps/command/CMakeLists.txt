@@ -5,20 +5,17 @@ add_library(crkfr_command STATIC command.cpp options.cpp reports.cpp shipped_cas
 target_link_libraries(
   crkfr_command
   PUBLIC crkfr_app_interface
-  PRIVATE crkfr_input crkfr_run fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11>)
+  PRIVATE crkfr_backend crkfr_input crkfr_run fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11>)
 target_compile_definitions(crkfr_command PRIVATE CRKFR_VERSION="${PROJECT_VERSION}")
 # Nothing here runs for more than a moment, and CLI11 is slow to optimise.
 target_compile_options(crkfr_command PRIVATE -O0)
 crkfr_own_target(crkfr_command)
 
-if(TARGET crkfr_equations)
-  target_link_libraries(crkfr_command PRIVATE crkfr_backend)
-  add_executable(crkfr_executable main.cpp)
-  target_link_libraries(crkfr_executable PRIVATE crkfr_command crkfr_equations)
-  crkfr_own_target(crkfr_executable)
-  set_target_properties(crkfr_executable PROPERTIES OUTPUT_NAME crkfr)
-  install(TARGETS crkfr_executable DESTINATION bin)
-endif()
+add_executable(crkfr_executable main.cpp)
+target_link_libraries(crkfr_executable PRIVATE crkfr_command crkfr_equations)
+crkfr_own_target(crkfr_executable)
+set_target_properties(crkfr_executable PROPERTIES OUTPUT_NAME crkfr)
+install(TARGETS crkfr_executable DESTINATION bin)
 
 # The command looks for its cases in ../share/crkfr/cases, so the build tree gets that folder too.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/crkfr)

@@ -79,7 +79,10 @@ std::string advice_for(const std::string& line) {
     return "a comment starts with #";
   }
   const std::size_t equals = line.find('=');
-  if (equals == std::string::npos) return "";
+  if (equals == std::string::npos || line.starts_with('[')) return "";
+  if (std::ranges::any_of(line.substr(0, equals), [](unsigned char c) { return c > 127; })) {
+    return "a key has only letters from a to z, digits and _";
+  }
   const std::string value(trimmed(line.substr(equals + 1)));
   if (value.empty()) return "the value is missing";
   if (value.find('\\') != std::string::npos) return "write a path with / or in 'single quotes'";
@@ -94,7 +97,8 @@ std::string advice_for(const std::string& line) {
       return "a decimal point needs a digit on each side, and text needs \"quotes\"";
     }
   }
-  return "names and formulas need \"quotes\"";
+  const bool is_numeric = value.find_first_not_of("0123456789eE,.[] ") == std::string::npos;
+  return is_numeric ? "" : "names and formulas need \"quotes\"";
 }
 
 Node parse_file(std::string bytes, const std::string& source) {

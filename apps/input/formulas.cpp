@@ -63,6 +63,8 @@ std::string explanation(const mu::ParserError& error) {
     case mu::ecUNEXPECTED_VAR:
     case mu::ecUNEXPECTED_FUN:
       return "an operator such as * is missing before " + token;
+    case mu::ecUNASSIGNABLE_TOKEN:
+      return "cannot read " + token + "; a number must be below 1.8e308";
     case mu::ecUNEXPECTED_EOF:
       return "the formula ends too early";
     case mu::ecMISSING_ELSE_CLAUSE:

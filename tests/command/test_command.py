@@ -13,6 +13,8 @@ import numpy as np
 import pytest
 import tomllib
 
+from run_support import ENVIRONMENT, MPIEXEC, needs_mpi
+
 CRKFR = Path(os.environ["CRKFR"]).resolve()
 IS_NARROWED = os.environ.get("CRKFR_IS_NARROWED") == "1"
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,12 +25,16 @@ SMALL = ("euler_sod", "--set", "mesh.elements=8", "--set", "time.end=0.05")
 @pytest.fixture(autouse=True)
 def empty_working_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("OMP_NUM_THREADS", "1")
 
 
 def crkfr(*arguments, status=0, command=(CRKFR,), **options):
     done = subprocess.run(
-        [*command, *arguments], capture_output=True, text=True, timeout=120, **options
+        [*command, *arguments],
+        env=ENVIRONMENT,
+        capture_output=True,
+        text=True,
+        timeout=120,
+        **options,
     )
     if IS_NARROWED and re.search("this build has|unknown equation", done.stderr):
         pytest.skip("this build leaves the equation out")
@@ -209,20 +215,9 @@ def test_a_moved_installation_finds_its_cases():
     assert "euler" in crkfr("check", "only_here", command=["./link"]).stdout
 
 
-def test_only_one_rank_prints(monkeypatch):
-    if not re.search(r"MPI +yes", crkfr("info").stdout):
-        pytest.skip("built without MPI")
-    settings = {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_rmaps_base_oversubscribe": "1",
-        "OMPI_MCA_pml": "ob1",
-        "OMPI_MCA_btl": "self,vader",
-        "OMPI_MCA_oob_tcp_if_include": "lo",
-    }
-    for name, value in settings.items():
-        monkeypatch.setenv(name, value)
-    ranks = ["mpirun", "-n", "2", CRKFR]
+@needs_mpi
+def test_only_one_rank_prints():
+    ranks = [MPIEXEC, "-n", "2", CRKFR]
     assert crkfr("check", *SMALL, command=ranks).stdout == crkfr("check", *SMALL).stdout
     refused = crkfr("run", "euler_sod", "--set", "time.edn=1", command=ranks, status=2)
     assert refused.stderr.count("unknown key") == 1

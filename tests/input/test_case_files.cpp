@@ -118,8 +118,7 @@ const Names everything{
     "exact.p=2",
     "forcing.E=x",
     "boundary.x_lower=exact",
-    "boundary.x_upper=[{kind = 'wall', where = 'y < t'}, {rho = 3, p = 'y', where = 'y > 0.5'}, "
-    "'outflow']",
+    "boundary.x_upper=[{kind='wall', where='y < t'}, {rho=3, p='y', where='y > 0.5'}, 'outflow']",
     "output.interval=0.25",
     "output.history_interval=5",
     "output.checkpoint_interval=60",
@@ -287,6 +286,7 @@ TEST_CASE("a fault in the file is refused with its line and its cause") {
       {"\"gas\"", "gas", ":3: not valid TOML in 'name = gas': names and formulas need \"quotes\""},
       {"\"gas\"", "\u201Cgas\u201D", "straight quotes"},
       {"\"gas\"", "\"g\xE4s\"", ":3: a character outside a comment is in an unknown encoding"},
+      {"width = 1", "\u03C1 = 1", "a key has only letters"},
       {"\"5/3\"", "1", ":4: equation.gamma: must be above 1"},
       {"\"5/3\"", "\"x\"", "cannot depend on position"},
       {"[0.1, 0.4]", "[0,1, 0,4]", ":23: output.times[3]: the times must ascend"},

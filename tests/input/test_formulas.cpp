@@ -111,6 +111,7 @@ TEST_CASE("a formula that could be misread is refused, with its place and the ca
       {"x +", "ends too early"},
       {"x < 1 ? 2", "condition ? a : b"},
       {"x $ 2", "unexpected character"},
+      {"1e999", "below 1.8e308"},
       {" ", "empty"},
       {std::string(limits::formula_length + 1, '1'), "limit"}};
   for (const auto& fault : faults) {
