@@ -62,7 +62,7 @@ def test_snapshots_are_ordered_by_number(tmp_path):
 def test_a_folder_alone_gives_a_picture(runs):
     launch([os.environ["CRKFR_PLOT"], runs[2]])
     with Image.open(runs[2] / "solution.png") as picture:
-        assert len(set(picture.getdata())) > 100
+        assert len(np.unique(np.asarray(picture)[..., 1])) > 100
 
 
 def test_a_profile_is_drawn_against_the_exact_solution(runs, panels):

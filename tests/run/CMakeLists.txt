@@ -14,6 +14,8 @@ endforeach()
 set(python_environment PYTHONDONTWRITEBYTECODE=1 CRKFR_TOY=$<TARGET_FILE:crkfr_toy_run>
                        CRKFR=${PROJECT_BINARY_DIR}/bin/crkfr
                        CRKFR_PLOT=${PROJECT_BINARY_DIR}/bin/crkfr-plot)
+string(JOIN " " built ${CRKFR_EQUATIONS} ${CRKFR_DIMENSIONS})
+list(APPEND python_environment "CRKFR_BUILT=${built}")
 if(CRKFR_ENABLE_MPI)
   list(APPEND python_environment CRKFR_MPIEXEC=${MPIEXEC_EXECUTABLE})
 endif()
@@ -27,5 +29,6 @@ endfunction()
 
 crkfr_run_pytest(run.output test_output.py)
 crkfr_run_pytest(run.faults test_faults.py)
+crkfr_run_pytest(run.reproducibility test_reproducibility.py)
 crkfr_run_pytest(run.paraview test_paraview.py validation)
 add_subdirectory(../plot plot)

@@ -103,7 +103,7 @@ class FieldPlot:
     def _describe(snapshot: Snapshot, cut: Cut) -> str:
         """Where the points that are drawn really lie."""
         return ", ".join(
-            f"{axis} = {snapshot.points[axis][snapshot.index(axis, position)]:.4g}"
+            f"{axis} = {snapshot.points[axis][snapshot.point_index(axis, position)]:.4g}"
             for axis, position in cut.items()
         )
 

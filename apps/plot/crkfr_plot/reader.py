@@ -47,7 +47,7 @@ class Snapshot:
             self.edges: dict[str, Array] = {a: file["edges"][a][()] for a in self.axes}
             self.primitive: tuple[str, ...] = tuple(file["primitive"])
             self.conserved: tuple[str, ...] = tuple(file["conserved"])
-            self.has_exact = "exact" in file
+            self._has_exact = "exact" in file
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -73,10 +73,10 @@ class Snapshot:
     def exact(self, name: str) -> Array | None:
         """The exact solution of a primitive variable, which 1-D runs store if they have one."""
         return (
-            self._read(f"exact/{name}", {}) if self.has_exact and name in self.primitive else None
+            self._read(f"exact/{name}", {}) if self._has_exact and name in self.primitive else None
         )
 
-    def index(self, axis: str, position: float) -> int:
+    def point_index(self, axis: str, position: float) -> int:
         """The number of the solution point whose subcell holds a position."""
         if axis not in self.axes:
             raise ReadError(f"{self.path} has no axis {axis}; it has {' '.join(self.axes)}")
@@ -88,7 +88,9 @@ class Snapshot:
         return int(np.searchsorted(edges[1:-1], position, side="right"))
 
     def _read(self, dataset: str, cuts: dict[str, float], points_per_value: int = 1) -> Array:
-        indices = {axis: self.index(axis, at) // points_per_value for axis, at in cuts.items()}
+        indices = {
+            axis: self.point_index(axis, at) // points_per_value for axis, at in cuts.items()
+        }
         with self._open() as file:
             values = file[dataset][tuple(indices.get(a, slice(None)) for a in self.axes[::-1])]
         return np.asarray(values, dtype=np.float64)

@@ -18,7 +18,8 @@ constexpr double unlimited = std::numeric_limits<double>::infinity();
 
 double limit_in_file(const std::filesystem::path& path) {
   double bytes = 0;
-  return std::ifstream(path) >> bytes ? bytes : unlimited;
+  if (std::ifstream(path) >> bytes) return bytes;
+  return unlimited;
 }
 
 /// Containers and batch systems set their limit on the process's control group or one above it.
