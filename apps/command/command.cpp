@@ -166,7 +166,7 @@ int command_main(int argc, char** argv, std::vector<EquationEntry> equations) {
                                     parallel);
       return static_cast<int>(command.execute());
     } catch (const std::exception& error) {
-      return parallel.fail(exit_status(error), std::string("error: ") + error.what());
+      return parallel.fail(exit_status(error), error.what());
     }
   } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());
