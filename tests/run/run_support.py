@@ -29,6 +29,11 @@ ENVIRONMENT = os.environ | {
 }
 
 
+def skip_unless_built(equation, dimension):
+    if not {equation, str(dimension)} <= set(os.environ["CRKFR_BUILT"].split()):
+        pytest.skip(f"this build lacks {equation} in {dimension}-D")
+
+
 def on_ranks(*counts):
     return [pytest.param(count, marks=[needs_mpi] if count > 1 else []) for count in counts]
 

@@ -1,6 +1,5 @@
 """The real solver gives the same bits on any rank count, after any restart and after any kill."""
 
-import os
 import random
 import subprocess
 import time
@@ -21,17 +20,13 @@ from run_support import (
     history,
     needs_mpi,
     on_ranks,
+    skip_unless_built,
     snapshots,
     summary,
 )
 
 DATA = Path(__file__).parent / "data"
 CASES = {"companion": ("burgers", 1), "obstacle": ("reactive_euler", 2), "blast_3d": ("euler", 3)}
-
-
-def skip_unless_built(equation, dimension):
-    if not {equation, str(dimension)} <= set(os.environ["CRKFR_BUILT"].split()):
-        pytest.skip(f"this build lacks {equation} in {dimension}-D")
 
 
 @pytest.fixture(scope="module", params=CASES)
@@ -61,6 +56,21 @@ def test_a_restart_halfway_gives_the_same_bits(reference, tmp_path, ranks):
     assert [attribute(path, "step") for path in snapshots(tmp_path)] == [0, 20, 40]
     assert_same_bits(snapshots(tmp_path)[-1], snapshots(expected)[-1])
     assert (tmp_path / "history.csv").read_text() == (expected / "history.csv").read_text()
+
+
+@pytest.mark.parametrize("ranks", on_ranks(1, 3))
+def test_a_failed_step_leaves_no_trace_in_the_last_snapshot(tmp_path, ranks):
+    skip_unless_built("euler", 1)
+    settings = {"mesh.elements": 31, "forcing.E": "t > 0.02 && x > 0.9 ? -1e30 : 0"}
+    settings["scheme.max_rejections"] = 0
+    crkfr("euler_sod", tmp_path / "failed", settings=settings, ranks=ranks, status=1)
+    settings["time.max_steps"] = summary(tmp_path / "failed")["steps"]
+    assert settings["time.max_steps"] > 0
+    crkfr("euler_sod", tmp_path / "short", settings=settings)
+    failed, short = (Snapshot(snapshots(tmp_path / name)[-1]) for name in ("failed", "short"))
+    assert failed.time == short.time
+    for name in short.variables:
+        np.testing.assert_array_equal(failed.field(name), short.field(name))
 
 
 def test_twenty_kills_lose_nothing(tmp_path):

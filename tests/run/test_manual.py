@@ -1,0 +1,26 @@
+"""Runs the examples of the manual's pages on output. Those marked `bash` need a cluster."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+from run_support import launch, skip_unless_built
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.mark.parametrize("page", ["output.md", "clusters.md", "plotting.md"])
+def test_the_examples_run_in_order(tmp_path, page):
+    skip_unless_built("euler", 1)
+    examples = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+    assert examples
+    search_paths = [
+        f"PATH={Path(os.environ['CRKFR']).parent}:{os.environ['PATH']}",
+        f"PYTHONPATH={ROOT / 'apps/plot'}",
+    ]
+    for language, code in examples:
+        interpreter = ["sh", "-e"] if language == "sh" else [sys.executable]
+        launch(["env", *search_paths, *interpreter, "-c", code], cwd=tmp_path)
