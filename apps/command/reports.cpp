@@ -57,7 +57,7 @@ std::string family_report(const Family& family) {
   std::string text =
       fmt::format("  {} ({}): {}\n", entry.name, dimensions_of(family), entry.summary);
   const auto add = [&](const std::string& left, const std::string& right) {
-    text += fmt::format("      {:<22}  {}\n", left, right);
+    text += fmt::format("      {:<30}  {}\n", left, right);
   };
   add("primitive", joined(equation.primitive, " "));
   add("conserved", joined(equation.conserved, " "));

@@ -73,7 +73,7 @@ def test_exact_riemann_solution_conserves_what_the_initial_data_hold(case):
 
     def state(folder, *assignments):
         options = [f"--set={text}" for text in (*assignments, "time.end=0", "scheme.degree=0")]
-        crkfr("run", case, "-o", folder, "--set=mesh.elements=200000", *options)
+        crkfr("run", case, "-o", folder, "--set=mesh.elements=20000", *options)
         with last_snapshot(folder) as file:
             conserved = np.array([file["conserved"][name] for name in ("rho", "m1", "E")])
             v, p = file["primitive/v1"][:], file["primitive/p"][:]
