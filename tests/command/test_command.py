@@ -45,6 +45,7 @@ def crkfr(*arguments, status=0, command=(CRKFR,), **options):
 def refusal(*arguments, status=2):
     """The message, which is one line."""
     (line,) = crkfr(*arguments, status=status).stderr.splitlines()
+    assert line.count("error: ") == 1
     return line
 
 
