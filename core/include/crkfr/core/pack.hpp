@@ -72,10 +72,10 @@ struct Pack {
   friend CRKFR_FUNCTION Pack operator*(const Pack& a, const Pack& b) { return of(a.numbers * b.numbers); }
   friend CRKFR_FUNCTION Pack operator/(const Pack& a, const Pack& b) { return of(a.numbers / b.numbers); }
 
-  CRKFR_FUNCTION Pack& operator+=(const Pack& b) { return *this = *this + b; }
-  CRKFR_FUNCTION Pack& operator-=(const Pack& b) { return *this = *this - b; }
-  CRKFR_FUNCTION Pack& operator*=(const Pack& b) { return *this = *this * b; }
-  CRKFR_FUNCTION Pack& operator/=(const Pack& b) { return *this = *this / b; }
+  CRKFR_FUNCTION Pack& operator+=(const Pack& b) { return numbers = numbers + b.numbers, *this; }
+  CRKFR_FUNCTION Pack& operator-=(const Pack& b) { return numbers = numbers - b.numbers, *this; }
+  CRKFR_FUNCTION Pack& operator*=(const Pack& b) { return numbers = numbers * b.numbers, *this; }
+  CRKFR_FUNCTION Pack& operator/=(const Pack& b) { return numbers = numbers / b.numbers, *this; }
 
   friend CRKFR_FUNCTION mask_type operator<(const Pack& a, const Pack& b) { return {a.numbers < b.numbers}; }
   friend CRKFR_FUNCTION mask_type operator<=(const Pack& a, const Pack& b) { return {a.numbers <= b.numbers}; }

@@ -40,9 +40,11 @@ struct Expansion<std::integer_sequence<int, I...>> {
   template <class F>
   static CRKFR_FUNCTION void call([[maybe_unused]] const F& f) { (f(I), ...); }
   template <class T>
-  static CRKFR_FUNCTION Result<T> read([[maybe_unused]] const T* from, [[maybe_unused]] int stride) { return {from[I * stride]...}; }
+  static CRKFR_FUNCTION Result<T> read([[maybe_unused]] const T* from, [[maybe_unused]] int stride) { return {T::of(from[I * stride].numbers)...}; }
   template <class T>
-  static CRKFR_FUNCTION void write([[maybe_unused]] T* to, [[maybe_unused]] int stride, const Result<T>& a) { ((to[I * stride] = a[I]), ...); }
+  static CRKFR_FUNCTION void write([[maybe_unused]] T* to, [[maybe_unused]] int stride, const Result<T>& a) { ((to[I * stride].numbers = a[I].numbers), ...); }
+  template <class T>
+  static CRKFR_FUNCTION void accumulate(T* to, int stride, const T& factor, const Result<T>& a) { ((to[I * stride] += factor * a[I]), ...); }
   template <class T, int N>
   static CRKFR_FUNCTION Result<T> slice(const Vec<T, N>& a, [[maybe_unused]] int first) { return {a[first + I]...}; }
   template <class T, int N, int... J>
@@ -108,6 +110,12 @@ CRKFR_FUNCTION Vec<T, N> operator-(const Vec<T, N>& a, const Vec<T, N>& b) {
 template <class T, int N>
 CRKFR_FUNCTION Vec<T, N> operator*(const std::type_identity_t<T>& factor, const Vec<T, N>& a) {
   return detail::Over<N>::scale(factor, a);
+}
+
+/// a += factor * b.
+template <class T, int N>
+CRKFR_FUNCTION void add_scaled(Vec<T, N>& a, const std::type_identity_t<T>& factor, const Vec<T, N>& b) {
+  detail::Over<N>::accumulate(a.items, 1, factor, b);
 }
 
 template <class T, int N>

@@ -32,6 +32,11 @@ struct Block {
     Over<Count>::write(&(*this)(first, point), stride(), values);
   }
 
+  template <int Count>
+  CRKFR_FUNCTION void add(int point, const Value& factor, const Vec<Value, Count>& values, int first = 0) const {
+    Over<Count>::accumulate(&(*this)(first, point), stride(), factor, values);
+  }
+
   /// The block of the same size that lies `count` blocks further on.
   CRKFR_FUNCTION Block operator+(std::int64_t count) const {
     return {data + count * (Components * points), points};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/core/portability.hpp>
+#include <crkfr/core/vec.hpp>
 
 #include <utility>
 
@@ -72,14 +73,13 @@ void with_tuned_shape(const Shape<Dim>& shape, std::integer_sequence<int, Tuned.
 }
 
 /// The sum of weights[p] * load(p) along a line: a trace, a derivative or a mean.
-template <class Real, class Shape, class Load>
-CRKFR_FUNCTION auto along_line(const Real* weights, const Shape& shape, const Load& load) {
+template <class Weights, class Shape, class Load>
+CRKFR_FUNCTION auto along_line(const Weights& weights, const Shape& shape, const Load& load) {
   auto total = weights[0] * load(0);
   if constexpr (Shape::fixed > 0) {
-    CRKFR_UNROLL
-    for (int p = 1; p < Shape::fixed; ++p) total = total + weights[p] * load(p);
+    unrolled<Shape::fixed - 1>([&](int p) { add_scaled(total, weights[p + 1], load(p + 1)); });
   } else {
-    for (int p = 1; p < shape.length(); ++p) total = total + weights[p] * load(p);
+    for (int p = 1; p < shape.length(); ++p) add_scaled(total, weights[p], load(p));
   }
   return total;
 }

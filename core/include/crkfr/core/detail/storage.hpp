@@ -5,7 +5,12 @@
 #include <cstdint>
 #include <cstring>
 #include <map>
+#include <memory>
 #include <string>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace crkfr::detail {
 
@@ -23,6 +28,22 @@ void copy_values([[maybe_unused]] const ExecutionSpace& space, T* to, const T* f
         Kokkos::View<const char*, From, Unmanaged>(reinterpret_cast<const char*>(from),
                                                    count * sizeof(T)));
   }
+}
+
+struct Zero {
+  std::uint64_t* words;
+
+  KOKKOS_FUNCTION void operator()(std::int64_t index) const { words[index] = 0; }
+};
+
+/// A step streams through several large arrays at once, and small pages cost it many TLB misses.
+inline void ask_for_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = std::size_t{1} << 21U;
+  if (std::align(huge_page, huge_page, data, bytes) != nullptr) {
+    madvise(data, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+  }
+#endif
 }
 
 /// Owns labelled Views, and hands kernels plain pointers into them. Those make a launch cheap to
@@ -54,8 +75,10 @@ class Storage {
   void* allocate_bytes(const ExecutionSpace& space, const std::string& name, std::size_t bytes) {
     views_.erase(name);
     if (bytes == 0) return nullptr;
-    const Kokkos::View<Word*, Memory> view(Kokkos::view_alloc(space, "crkfr::" + name),
-                                           (bytes + sizeof(Word) - 1) / sizeof(Word));
+    const auto words = static_cast<std::int64_t>((bytes + sizeof(Word) - 1) / sizeof(Word));
+    const Kokkos::View<Word*, Memory> view(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, "crkfr::" + name), words);
+    if constexpr (std::is_same_v<Memory, Kokkos::HostSpace>) ask_for_huge_pages(view.data(), bytes);
+    Kokkos::parallel_for("crkfr::zero", Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(space, 0, words), Zero{view.data()});
     return views_.emplace(name, view).first->second.data();
   }
 

@@ -29,14 +29,12 @@ CRKFR_FUNCTION auto trace(const Grid& grid, const Shape& shape, const Nodal& nod
 template <class Grid, class Shape, class Row, class Value, int Count>
 CRKFR_FUNCTION Vec<Value, Count> lifted(const Grid& grid, const Shape& shape, const Row* lift,
                                         const Block<Value, Count>& by_side, int batch, int node) {
-  Vec<Value, Count> total;
-  unrolled<2 * Shape::dimension>([&](int side) {
-    const int axis = side / 2;
-    const Value weight =
-        grid.inverse_width(batch, axis) * lift[side % 2][shape.position(axis, node)];
-    const auto term = weight * (by_side + side).load(shape.line(axis, node));
-    total = side == 0 ? term : total + term;
-  });
+  const auto weight = [&](int side) {
+    return grid.inverse_width(batch, side / 2) * lift[side % 2][shape.position(side / 2, node)];
+  };
+  const auto flux = [&](int side) { return (by_side + side).load(shape.line(side / 2, node)); };
+  auto total = weight(0) * flux(0);
+  unrolled<2 * Shape::dimension - 1>([&](int i) { add_scaled(total, weight(i + 1), flux(i + 1)); });
   return total;
 }
 

@@ -26,7 +26,7 @@ CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target, Shape>& work,
       const int p = shape.position(axis, node);
       (values + (axis + 1) % 2)(0, node) =
           along_line(work.fields.grid.basis().to_modes[p], shape,
-                     [&](int q) { return from(0, node + (q - p) * shape.stride(axis)); });
+                     [&](int q) { return from.load(node + (q - p) * shape.stride(axis)); })[0];
     });
   });
   work.crew.sync();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <crkfr/core/detail/prefetcher.hpp>
 #include <crkfr/core/tableau.hpp>
 #include <crkfr/kernels/detail/element.hpp>
 #include <crkfr/kernels/detail/fields.hpp>
@@ -14,15 +15,14 @@ struct StagePlan {
   Real dt;
   Real flux_terms[max_stages + 1][max_stages];    ///< -dt E
   Real source_terms[max_stages + 1][max_stages];  ///< dt A
-  Real averaging[max_stages];                     ///< e
+  Real inverse_diagonal[max_stages];  ///< of dt A
+ Real averaging[max_stages];                     ///< e
   bool needs_flux[max_stages];
   bool needs_source[max_stages];
   /// The block in which a stage gathers terms from before its predecessor's flux, or -1.
   int pending[max_stages];
   int pending_blocks;
-  /// The first stage with a weight in the time averages.
-  int first_averaged;
-};
+  };
 
 template <class Real>
 StagePlan<Real> make_stage_plan(const Tableau& tableau, bool has_sources, double dt) {
@@ -43,11 +43,10 @@ StagePlan<Real> make_stage_plan(const Tableau& tableau, bool has_sources, double
       plan.needs_source[j] |= a != 0;
       gathers |= (e != 0 && j < i - 1) || (a != 0 && j < i);
     }
-    if (i < stages) plan.pending[i] = gathers ? plan.pending_blocks++ : -1;
-  }
-  for (int i = stages - 1; i >= 0; --i) {
-    plan.averaging[i] = static_cast<Real>(fluxes.b[i]);
-    if (fluxes.b[i] != 0) plan.first_averaged = i;
+    if (i == stages) break;
+ plan.pending[i] = gathers ? plan.pending_blocks++ : -1;
+ if (sources.a[i][i] != 0) plan.inverse_diagonal[i] = static_cast<Real>(1 / (dt * sources.a[i][i]));
+ plan.averaging[i] = static_cast<Real>(fluxes.b[i]);
   }
   return plan;
 }
@@ -95,12 +94,11 @@ struct StageKernel {
     const Scratch s = scratch(arena);
     const M model = fields.model;
 
-    publish_speeds(crew, model, batch);
+    Prefetcher ahead = next_batch(item);
+
+    prepare_faces(crew, model, s, batch);
     for (int i = 0; i < plan.stages; ++i) {
-      crew.each(shape.nodes(), [&](int node) { form_stage(model, s, batch, i, node); });
-      crew.sync();
-      if (plan.needs_flux[i])
-        unrolled<dim>([&](int axis) { sweep(crew, model, s, batch, i, axis); });
+      unrolled<dim>([&](int axis) { sweep(crew, model, s, ahead, batch, i, axis); });
     }
     crew.each(shape.nodes(), [&](int node) { finish(s, batch, node); });
 
@@ -116,85 +114,88 @@ struct StageKernel {
     return fields.traces[std::int64_t{batch} * (2 * dim) + 2 * axis + end];
   }
 
-  CRKFR_FUNCTION void publish_speeds(const Crew<Target>& crew, const M& model, int batch) const {
+  /// The stages are bound by arithmetic, which leaves the memory idle. A lone thread uses that
+  /// time to fetch the rows of its next batch, a piece with each line.
+  [[nodiscard]] CRKFR_FUNCTION Prefetcher next_batch([[maybe_unused]] int item) const {
+    Prefetcher ahead(plan.stages * dim * shape.lines());
+    if constexpr (alone) {
+      if (first + item + 1 == fields.grid.batches) return ahead;
+      const int batch = fields.grid.border_first(first + item + 1);
+      ahead.add(fields.u[batch], 1);
+      ahead.add(fields.next[batch], 1);
+      ahead.add(published(batch, 0, 0), 2 * dim);
+    }
+    return ahead;
+  }
+
+  /// Publishes the wave speeds of the old traces, and clears the time averages.
+  CRKFR_FUNCTION void prepare_faces(const Crew<Target>& crew, const M& model, const Scratch& s, int batch) const {
     unrolled<dim>([&](int axis) {
       each_end(crew, shape, [&](int line, int end) {
-        published(batch, axis, end)
-            .store(line,
-                   model.speeds(axis, trace(fields.grid, shape, fields.u[batch], axis, line, end)),
-                   Trace::speeds);
+        const State old = trace(fields.grid, shape, fields.u[batch], axis, line, end);
+        published(batch, axis, end).store(line, join(Vec<Value, Trace::speeds>{}, model.speeds(axis, old)));
+        (s.flux_traces + (2 * axis + end)).store(line, Variables{});
       });
     });
   }
 
-  /// Adds `term` to the step and to the stages from `from` on, as column `j` of `terms` says.
-  CRKFR_FUNCTION void spread(const Scratch& s, int node, const Variables& term,
-                             const Real (*terms)[max_stages], int j, int from,
-                             Variables& step) const {
+  /// Adds `term` to the stages from `from` on, as column `j` of `terms` says.
+  CRKFR_FUNCTION void pass_on(const Scratch& s, int node, const Variables& term,
+                              const Real (*terms)[max_stages], int j, int from) const {
     for (int k = from; k < plan.stages; ++k) {
-      if (terms[k][j] == Real(0)) continue;
-      const auto block = s.pending + plan.pending[k];
-      block.store(node, block.load(node) + terms[k][j] * term);
+      if (terms[k][j] != Real(0)) (s.pending + plan.pending[k]).add(node, terms[k][j], term);
     }
-    step = step + terms[plan.stages][j] * term;
   }
 
   /// Stage `i` at one node, from the residual of the stage before.
-  CRKFR_FUNCTION void form_stage(const M& model, const Scratch& s, int batch, int i,
-                                 int node) const {
-    State u = fields.u[batch].load(node);
-    Variables known = slice<variables>(u);
-    Variables step = known;
+  CRKFR_FUNCTION void form_stage(const M& model, const Scratch& s, int batch, int i, int node) const {
+    const auto old = fields.u[batch];
+    const auto step = fields.next[batch];
     if (i == 0) {
-      for (int k = 0; k < plan.pending_blocks; ++k) (s.pending + k).store(node, known);
+      s.stage.store(node, old.load(node));
+      step.store(node, old.template load<variables>(node));
+      for (int k = 0; k < plan.pending_blocks; ++k) (s.pending + k).store(node, old.template load<variables>(node));
       if constexpr (has_source<Eq>) s.unsolved(0, node) = 0;
     } else {
-      step = fields.next[batch].template load<variables>(node);
-      if (plan.pending[i] >= 0) known = (s.pending + plan.pending[i]).load(node);
-      if (plan.needs_flux[i - 1]) {
-        const Variables residual = s.residual.load(node);
-        known = known + plan.flux_terms[i][i - 1] * residual;
-        spread(s, node, residual, plan.flux_terms, i - 1, i + 1, step);
-      }
+      const Value* known = plan.pending[i] < 0 ? &old(0, node) : &(s.pending + plan.pending[i])(0, node);
+      const Variables residual = s.residual.load(node);
+      s.stage.store(node, Over<variables>::read(known, old.stride()) + plan.flux_terms[i][i - 1] * residual);
+      step.add(node, plan.flux_terms[plan.stages][i - 1], residual);
+      if (plan.pending_blocks > 0) pass_on(s, node, s.residual.load(node), plan.flux_terms, i - 1, i + 1);
     }
-
-    u = replaced(u, known);
     if constexpr (M::coefficient_count > 0) {
-      if (fields.coefficients.times > 1) {
-        u = replaced(u, fields.coefficients(i, batch).load(node), variables);
-      }
+      if (fields.coefficients.times > 1) s.stage.store(node, fields.coefficients(i, batch).load(node), variables);
     }
     if (plan.needs_source[i]) {
-      spread(s, node, apply_source(model, s, batch, i, node, u), plan.source_terms, i, i + 1, step);
+      const Variables source = apply_source(model, s, batch, i, node);
+      step.add(node, plan.source_terms[plan.stages][i], source);
+      pass_on(s, node, source, plan.source_terms, i, i + 1);
     }
-    s.stage.store(node, u);
-    fields.next[batch].store(node, step);
+    if (!plan.needs_flux[i]) s.residual.store(node, Variables{});
   }
 
-  /// Solves the stage equation in `u` and returns the stage's source.
-  CRKFR_FUNCTION Variables apply_source(const M& model, const Scratch& s, int batch, int i,
-                                        int node, State& u) const {
+  /// Solves the stage equation in place, and returns the stage's source.
+  CRKFR_FUNCTION Variables apply_source(const M& model, const Scratch& s, int batch, int i, int node) const {
     const Real c = plan.source_terms[i][i];
-    Variables source{};
-    if (fields.forcing.times > 0) {
-      source = fields.forcing(i, batch).load(node);
-      u = replaced(u, slice<variables>(u) + c * source);
-    }
+    const Variables forcing = fields.forcing.times > 0 ? fields.forcing(i, batch).load(node) : Variables{};
+    if (fields.forcing.times > 0) s.stage.add(node, c, forcing);
     if constexpr (has_source<Eq>) {
-      if (!fields.options.has_source) return source;
-      if (c == Real(0)) return source + model.equation.source(u);
-      // Evaluating a stiff source at the solution would amplify its round-off.
-      const Variables solution = solve_source(model.equation, u, Value(c));
-      source = source + (Real(1) / c) * (solution - slice<variables>(u));
-      s.unsolved(0, node) += solve_failure(u, solution);
-      u = replaced(u, solution);
+      if (fields.options.has_source) {
+        const State known = s.stage.load(node);
+        if (c == Real(0)) return forcing + model.equation.source(known);
+        const Variables solution = solve_source(model.equation, known, Value(c));
+        s.stage.store(node, solution);
+        s.unsolved(0, node) += solve_failure(known, solution);
+        // Evaluating a stiff source at the solution would amplify its round-off.
+        return forcing + plan.inverse_diagonal[i] * (solution - slice<variables>(known));
+      }
     }
-    return source;
+    return forcing;
   }
 
-  /// Adds one axis to the residual of stage `i`, and the stage to the face averages.
-  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const M& model, const Scratch& s, int batch,
-                            int i, int axis) const {
+  /// Adds one axis to the residual of stage `i`, and the stage to the face averages. The first
+/// axis also forms the stage.
+  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const M& model, const Scratch& s, [[maybe_unused]] Prefetcher& ahead, int batch, int i, int axis) const {
     const Value inverse_width = fields.grid.inverse_width(batch, axis);
     const auto slot = [&](int line, int p) { return alone ? p : shape.node(axis, line, p); };
 
@@ -205,32 +206,33 @@ struct StageKernel {
       const int node = shape.node(axis, line, p);
       const auto slope = along_line(fields.grid.basis().derivative[p], shape,
                                     [&](int q) { return s.fluxes.load(slot(line, q)); });
-      const Variables term = inverse_width * model.contract(axis, s.stage.load(node), slope);
-      s.residual.store(node, axis == 0 ? term : s.residual.load(node) + term);
+      const Variables term = model.contract(axis, s.stage.load(node), slope);
+      axis == 0 ? s.residual.store(node, inverse_width * term) : s.residual.add(node, inverse_width, term);
     };
+    const Value weight = plan.averaging[i];
     const auto average = [&](int line, int end) {
-      const auto add = [&](const auto& block, const auto& values, int offset) {
-        auto total = plan.averaging[i] * values;
-        if (i > plan.first_averaged)
-          total = total + block.template load<decltype(total)::size>(line, offset);
-        block.store(line, total, offset);
-      };
-      const Variables flux_trace = along_line(fields.grid.basis().trace[end], shape, [&](int p) {
-        return s.fluxes.template load<variables>(slot(line, p));
-      });
-      add(s.flux_traces + (2 * axis + end), flux_trace, 0);
       const auto face = published(batch, axis, end);
-      if (!fields.options.evaluates_face_flux) add(face, flux_trace, Trace::flux);
+      const auto flux_trace = s.flux_traces + (2 * axis + end);
+      flux_trace.add(line, weight, along_line(fields.grid.basis().trace[end], shape, [&](int p) {
+        return s.fluxes.template load<variables>(slot(line, p));
+      }));
       const State state = trace(fields.grid, shape, s.stage, axis, line, end);
-      add(face, state, Trace::state);
-      if (fields.options.evaluates_face_flux) add(face, model.f(axis, state), Trace::flux);
+      face.add(line, weight, state, Trace::state);
+      if (fields.options.evaluates_face_flux) {
+        face.add(line, weight, model.f(axis, state), Trace::flux);
+      } else {
+        face.store(line, flux_trace.load(line), Trace::flux);
+      }
     };
     const bool averaged = plan.averaging[i] != Real(0);
 
     if constexpr (alone) {
-      // Line by line, so that the fluxes never leave the first-level cache.
+      // Line by line, so that what one phase writes is in the first-level cache for the next.
       for (int line = 0; line < shape.lines(); ++line) {
+        for (int p = 0; p < shape.length() && axis == 0; ++p) form_stage(model, s, batch, i, shape.node(axis, line, p));
+        if (!plan.needs_flux[i]) continue;
         for (int p = 0; p < shape.length(); ++p) evaluate(line, p);
+        ahead.advance();
         for (int p = 0; p < shape.length(); ++p) differentiate(line, p);
         for (int end = 0; end < 2 && averaged; ++end) average(line, end);
       }
@@ -239,7 +241,9 @@ struct StageKernel {
         crew.each(shape.nodes(),
                   [&](int node) { f(shape.line(axis, node), shape.position(axis, node)); });
       };
-      at_nodes(evaluate);
+      if (axis == 0) crew.each(shape.nodes(), [&](int node) { form_stage(model, s, batch, i, node); });
+ if (!plan.needs_flux[i]) return;
+ at_nodes(evaluate);
       crew.sync();
       at_nodes(differentiate);
       if (averaged) each_end(crew, shape, average);
@@ -249,13 +253,10 @@ struct StageKernel {
 
   /// The last residual, and the element's own half of the correction terms.
   CRKFR_FUNCTION void finish(const Scratch& s, int batch, int node) const {
-    const int last = plan.stages - 1;
-    Variables step = fields.next[batch].template load<variables>(node);
-    if (plan.needs_flux[last])
-      step = step + plan.flux_terms[plan.stages][last] * s.residual.load(node);
-    fields.next[batch].store(
-        node, step + plan.dt * lifted(fields.grid, shape, fields.grid.basis().lift, s.flux_traces,
-                                      batch, node));
+    const Variables correction = lifted(fields.grid, shape, fields.grid.basis().lift, s.flux_traces, batch, node);
+    const auto step = fields.next[batch];
+    step.store(node, step.template load<variables>(node) + plan.dt * correction +
+                         plan.flux_terms[plan.stages][plan.stages - 1] * s.residual.load(node));
   }
 };
 
