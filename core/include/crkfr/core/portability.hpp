@@ -22,6 +22,13 @@
 #define CRKFR_UNROLL _Pragma("GCC unroll 64")
 #endif
 
+// Lets host code pass its own lambdas to the next function template without nvcc objecting.
+#if defined(__CUDACC__) && !defined(__clang__)
+#define CRKFR_DETAIL_CALLS_HOST_LAMBDAS _Pragma("nv_exec_check_disable")
+#else
+#define CRKFR_DETAIL_CALLS_HOST_LAMBDAS
+#endif
+
 // A kernel body is inlined whole, but for its rare and bulky parts.
 #if CRKFR_DETAIL_GPU_BUILD
 #define CRKFR_DETAIL_KERNEL KOKKOS_INLINE_FUNCTION

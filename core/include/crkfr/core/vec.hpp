@@ -35,8 +35,10 @@ struct Expansion<std::integer_sequence<int, I...>> {
   using Result = Vec<T, sizeof...(I)>;
 
   // clang-format off
+  CRKFR_DETAIL_CALLS_HOST_LAMBDAS
   template <class T, class F>
   static CRKFR_FUNCTION Result<T> make([[maybe_unused]] const F& f) { return {f(I)...}; }
+  CRKFR_DETAIL_CALLS_HOST_LAMBDAS
   template <class F>
   static CRKFR_FUNCTION void call([[maybe_unused]] const F& f) { (f(I), ...); }
   template <class T>
