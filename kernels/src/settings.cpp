@@ -9,7 +9,8 @@
 namespace crkfr {
 namespace {
 
-/// Fourier limits for upwind advection, degrees 1 to 5, in one, two and three dimensions.
+/// Fourier limits for upwind advection, degrees 1 to 5, in one, two and three dimensions. The last
+/// were sought only below the resting-wave limit; where that binds, the row above is repeated.
 struct AdvectionLimits {
   std::array<std::array<double, max_degree>, 3> gauss;
   std::array<std::array<double, max_degree>, 3> lobatto;
@@ -17,24 +18,24 @@ struct AdvectionLimits {
 
 constexpr AdvectionLimits second_order{.gauss = {{{.333, .181, .116, .071, .042},
                                                   {.284, .160, .105, .071, .042},
-                                                  {.269, .150, .098, .066, .042}}},
+                                                  {.240, .151, .100, .066, .042}}},
                                        .lobatto = {{{1, .333, .165, .089, .053},
                                                     {.600, .264, .165, .089, .053},
-                                                    {.560, .245, .150, .089, .053}}}};
+                                                    {.478, .252, .164, .089, .053}}}};
 
 constexpr AdvectionLimits ssp332{.gauss = {{{.333, .175, .109, .074, .053},
                                             {.299, .170, .104, .070, .050},
-                                            {.269, .150, .098, .066, .047}}},
+                                            {.261, .165, .104, .070, .050}}},
                                  .lobatto = {{{1, .333, .173, .106, .072},
                                               {.650, .309, .173, .106, .072},
-                                              {.560, .280, .160, .100, .066}}}};
+                                              {.533, .296, .173, .106, .072}}}};
 
 constexpr AdvectionLimits higher_order{.gauss = {{{.333, .170, .103, .069, .050},
                                                   {.317, .168, .102, .068, .049},
-                                                  {.300, .168, .102, .068, .049}}},
+                                                  {.289, .168, .102, .068, .049}}},
                                        .lobatto = {{{1, .333, .170, .103, .069},
                                                     {.735, .333, .170, .103, .069},
-                                                    {.660, .328, .170, .103, .069}}}};
+                                                    {.623, .320, .170, .103, .069}}}};
 
 /// The limit for a wave at rest, which only feels the Rusanov dissipation.
 double resting_wave_limit(int degree, Points points) {
@@ -43,14 +44,27 @@ double resting_wave_limit(int degree, Points points) {
 }
 
 /// The share of the resting-wave limit that is left as a relaxation source becomes infinitely
-/// stiff. Measured up to degree 3 and continued with a margin; unknown pairs get the worst row.
-double stiff_limit_share(const Tableau& tableau, int degree) {
-  constexpr std::array<double, max_degree> bpr343{1, .83, .77, .72, .68};
-  constexpr std::array<double, max_degree> worst{.70, .67, .61, .56, .52};
-  for (const char* name : {"ssp222", "ssp332", "ssp433", "ars443", "agsa342"}) {
-    if (tableau.name() == name) return 1;
-  }
-  return (tableau.name() == "bpr343" ? bpr343 : worst).at(degree - 1);
+/// stiff, from the Fourier analysis of the linear Jin-Xin system.
+double stiff_limit_share(const Tableau& tableau, int degree, Points points) {
+  struct Shares {
+    const char* tableau;
+    std::array<double, max_degree> gauss;
+    std::array<double, max_degree> lobatto;
+  };
+  constexpr std::array<Shares, 7> known{{
+      {"ssp222", {1, 1, 1, 1, 1}, {1, 1, 1, .97, .89}},
+      {"ssp332", {1, 1, 1, 1, 1}, {1, 1, 1, 1, 1}},
+      {"ssp433", {1, 1, 1, 1, 1}, {1, 1, 1, 1, 1}},
+      {"agsa342", {1, 1, 1, 1, 1}, {1, 1, 1, 1, 1}},
+      {"ars443", {1, 1, 1, 1, 1}, {.80, 1, 1, 1, 1}},
+      {"bpr343", {1, .83, .77, .73, .70}, {.49, .56, .58, .59, .60}},
+      {"ars222", {.70, .67, .61, .60, .58}, {.36, .45, .49, .50, .51}},
+  }};
+  // Any other pair gets the last and smallest row.
+  const auto* row = std::find_if(known.begin(), known.end() - 1, [&](const Shares& shares) {
+    return tableau.name() == shares.tableau;
+  });
+  return (points == Points::gauss ? row->gauss : row->lobatto).at(degree - 1);
 }
 
 Tableau default_tableau(int degree, bool stiff) {
@@ -78,7 +92,8 @@ double stable_cfl(const Tableau& tableau, int degree, Points points, int dimensi
                                                                : second_order;
   const double advection =
       (points == Points::gauss ? limits.gauss : limits.lobatto).at(dimension - 1).at(degree - 1);
-  const double share = stiff && tableau.is_implicit() ? stiff_limit_share(tableau, degree) : 1;
+  const double share =
+      stiff && tableau.is_implicit() ? stiff_limit_share(tableau, degree, points) : 1;
   return std::min(advection, share * resting_wave_limit(degree, points));
 }
 

@@ -18,7 +18,7 @@ using Degrees = std::integer_sequence<int, Values...>;
 
 /// What the kernels are compiled for.
 ///
-/// Every degree runs. Those in `TunedDegrees` get stage and update kernels of their own, with
+/// Every degree runs. Those in `TunedDegrees` get a stage kernel of their own, with
 /// constant loop bounds; each adds to the compile time.
 template <class Real = double, class ExecutionSpace = Kokkos::DefaultExecutionSpace,
           int Lanes = native_lanes<Real>, class TunedDegrees = Degrees<3>>

@@ -116,7 +116,8 @@ CRKFR_FUNCTION Vec<T, N> operator*(const std::type_identity_t<T>& factor, const 
 
 /// a += factor * b.
 template <class T, int N>
-CRKFR_FUNCTION void add_scaled(Vec<T, N>& a, const std::type_identity_t<T>& factor, const Vec<T, N>& b) {
+CRKFR_FUNCTION void add_scaled(Vec<T, N>& a, const std::type_identity_t<T>& factor,
+                               const Vec<T, N>& b) {
   detail::Over<N>::accumulate(a.items, 1, factor, b);
 }
 

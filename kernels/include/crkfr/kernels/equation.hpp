@@ -55,7 +55,7 @@ CRKFR_DETAIL_MEMBER(flips_at_wall)
 CRKFR_DETAIL_MEMBER(begin_step)
 CRKFR_DETAIL_MEMBER(drift_speed)
 CRKFR_DETAIL_MEMBER(dissipation)
-CRKFR_DETAIL_MEMBER(subcell_speed)
+
 // NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_MEMBER
 

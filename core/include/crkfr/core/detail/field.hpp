@@ -33,7 +33,8 @@ struct Block {
   }
 
   template <int Count>
-  CRKFR_FUNCTION void add(int point, const Value& factor, const Vec<Value, Count>& values, int first = 0) const {
+  CRKFR_FUNCTION void add(int point, const Value& factor, const Vec<Value, Count>& values,
+                          int first = 0) const {
     Over<Count>::accumulate(&(*this)(first, point), stride(), factor, values);
   }
 

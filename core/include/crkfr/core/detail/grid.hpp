@@ -22,6 +22,7 @@ class Grid {
  public:
   static constexpr int sides = 2 * Dim;
 
+  Grid() = default;
   Grid(Storage<Space>& storage, const Space& space, const Connectivity& tables, Points points,
        int degree)
       : shape(degree + 1),
@@ -81,15 +82,15 @@ class Grid {
   [[nodiscard]] CRKFR_FUNCTION RowMap face_rows(int axis) const { return {batches, Dim, axis}; }
 
   Shape<Dim> shape;
-  int elements;
-  int batches;
-  int boundary_batches;
-  int ghost_batches;
+  int elements = 0;
+  int batches = 0;
+  int boundary_batches = 0;
+  int ghost_batches = 0;
 
  private:
-  const int* neighbours_;
-  const int* ghost_sides_;
-  const int* border_first_;
+  const int* neighbours_ = nullptr;
+  const int* ghost_sides_ = nullptr;
+  const int* border_first_ = nullptr;
   const Basis<Real>* basis_ = nullptr;
   /// 1 / width per axis, then 1 for an element on a boundary.
   FieldOf<Target, Dim + 1> geometry_;

@@ -12,7 +12,8 @@ class Prefetcher {
   template <class Value, int Components>
   void add(const Block<Value, Components>& first, int blocks) {
     const int bytes = blocks * Components * first.points * static_cast<int>(sizeof(Value));
-    runs_[count_++] = {reinterpret_cast<const char*>(first.data), bytes / (pieces_ * line_bytes) + 1};
+    runs_[count_++] = {reinterpret_cast<const char*>(first.data),
+                       bytes / (pieces_ * line_bytes) + 1};
   }
 
   /// Fetches the next piece of each run. It may run past the end, which does no harm.

@@ -20,7 +20,12 @@ void copy_values([[maybe_unused]] const ExecutionSpace& space, T* to, const T* f
                  std::size_t count) {
   if (count == 0) return;
   if constexpr (std::is_same_v<typename ExecutionSpace::memory_space, Kokkos::HostSpace>) {
+    // Much quicker to compile than deep_copy, and tools see the same event.
+    const auto host = Kokkos::Tools::make_space_handle(Kokkos::HostSpace::name());
+    Kokkos::Tools::beginDeepCopy(host, "crkfr::copy", to, host, "crkfr::copy", from,
+                                 count * sizeof(T));
     std::memcpy(static_cast<void*>(to), from, count * sizeof(T));
+    Kokkos::Tools::endDeepCopy();
   } else {
     using Unmanaged = Kokkos::MemoryUnmanaged;
     Kokkos::deep_copy(
@@ -76,9 +81,13 @@ class Storage {
     views_.erase(name);
     if (bytes == 0) return nullptr;
     const auto words = static_cast<std::int64_t>((bytes + sizeof(Word) - 1) / sizeof(Word));
-    const Kokkos::View<Word*, Memory> view(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, "crkfr::" + name), words);
+    const Kokkos::View<Word*, Memory> view(
+        Kokkos::view_alloc(space, Kokkos::WithoutInitializing, "crkfr::" + name), words);
     if constexpr (std::is_same_v<Memory, Kokkos::HostSpace>) ask_for_huge_pages(view.data(), bytes);
-    Kokkos::parallel_for("crkfr::zero", Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(space, 0, words), Zero{view.data()});
+    Kokkos::parallel_for(
+        "crkfr::zero",
+        Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(space, 0, words),
+        Zero{view.data()});
     return views_.emplace(name, view).first->second.data();
   }
 

@@ -176,25 +176,36 @@ struct CrewLaunch {
   }
 };
 
-/// Runs `kernel(crew, arena, item)` for each item. `kernel.scratch(arena)` takes what it needs.
+/// `kernel.scratch(arena)` takes what the kernel needs.
 template <class Target, class Kernel>
-void launch_crews(const char* label, const typename Target::execution_space& space, int items,
-                  int width, int team_size, const Kernel& kernel) {
+TeamLayout layout_of(const Kernel& kernel, int width, int team_size) {
   using Value = typename Target::value_type;
-  if (items == 0) return;
   Arena<Value> measure;
   if constexpr (requires { kernel.scratch(measure); }) (void)kernel.scratch(measure);
   if (Crew<Target>::alone || (Target::on_host && team_size == 0)) team_size = 1;
-  const TeamLayout layout = team_layout(width, team_size, measure.used, sizeof(Value),
-                                        TeamPolicy<Target>::scratch_size_max(0));
+  return team_layout(width, team_size, measure.used, sizeof(Value),
+                     TeamPolicy<Target>::scratch_size_max(0));
+}
 
+/// Not inlined: it is the same for every kernel.
+template <class Target>
+[[gnu::noinline]] auto policy_for(const typename Target::execution_space& space, int items,
+                                  const TeamLayout& layout) {
   TeamPolicy<Target> policy(space, (items + layout.crews - 1) / layout.crews,
                             layout.crews * layout.crew_size);
   policy.set_scratch_size(layout.scratch_level, Kokkos::PerTeam(layout.scratch_bytes));
   // Without the hint CUDA passes a large functor through constant memory, and waits to do so.
-  Kokkos::parallel_for(label,
-                       Kokkos::Experimental::require(
-                           policy, Kokkos::Experimental::WorkItemProperty::HintLightWeight),
+  return Kokkos::Experimental::require(policy,
+                                       Kokkos::Experimental::WorkItemProperty::HintLightWeight);
+}
+
+/// Runs `kernel(crew, arena, item)` for each item.
+template <class Target, class Kernel>
+void launch_crews(const char* label, const typename Target::execution_space& space, int items,
+                  int width, int team_size, const Kernel& kernel) {
+  if (items == 0) return;
+  const TeamLayout layout = layout_of<Target>(kernel, width, team_size);
+  Kokkos::parallel_for(label, policy_for<Target>(space, items, layout),
                        CrewLaunch<Target, Kernel>{kernel, layout, items});
 }
 

@@ -48,6 +48,20 @@ CRKFR_FUNCTION T admissible_share(const Model<Eq>& model, int k, const Vec<T, N>
                 T(1));
 }
 
+/// The weight at which every constraint keeps `floor_share` of its safe value.
+template <class Eq, class T, int N>
+CRKFR_DETAIL_OUTLINED T share_for_all(const Model<Eq>& model, const Vec<T, N>& safe,
+                                      const Vec<T, N>& candidate,
+                                      const typename T::mask_type& active) {
+  const auto floors = floor_share * model.constraints(safe);
+  T theta = 1;
+  for (int k = 0; k < floors.size; ++k) {
+    theta *= admissible_share(model, k, safe, safe + theta * (candidate - safe), pick(floors, k),
+                              active);
+  }
+  return theta;
+}
+
 /// The constraints of a state, with NaN turned into a value that a minimum does not pass over.
 template <class Eq, class T, int N>
 CRKFR_FUNCTION auto ordered_constraints(const Model<Eq>& model, const Vec<T, N>& u) {

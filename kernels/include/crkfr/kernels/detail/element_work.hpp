@@ -6,7 +6,7 @@
 namespace crkfr::detail {
 
 /// What the phases of the update kernel share while a crew works on one batch.
-template <class Eq, class Target, class Shape>
+template <class Eq, class Target>
 struct ElementWork {
   using M = Model<Eq>;
   using L = Layout<Eq>;
@@ -18,7 +18,7 @@ struct ElementWork {
   const Fields<Eq, Target>& fields;
   const Crew<Target>& crew;
   M model;
-  Shape shape;
+  Shape<M::dimension> shape;
   int batch;
   /// The new state.
   Block<Value, M::state_size> u;

@@ -6,8 +6,9 @@
 
 namespace crkfr::detail {
 
-/// The flux of every face, once. A batch does its lower faces; the ghosts above the last elements
-/// do the rest.
+/// The flux of every face, once: high order, blended with the subcell flux, and limited so that
+/// the subcells next to the face stay admissible. A batch does its lower faces; the ghosts above
+/// the last elements do the rest.
 template <class Eq, class Target>
 struct FaceKernel {
   using M = Model<Eq>;
@@ -58,48 +59,34 @@ struct FaceKernel {
     const Value alpha = 0.5 * (blend_a[Blend::alpha] + blend_b[Blend::alpha]);
 
     crew.each(grid.shape.lines(), [&](int point) {
-      const auto a =
-          below.template load<SubcellTrace::size>(fields.subcell_traces, rows_below, point);
-      const auto b = fields.subcell_traces[row_above].load(point);
-      const Flux low =
-          subcell_flux(model, axis, slice<M::state_size>(a), slice<M::state_size>(b), Value(dt));
+      const auto above = fields.subcell_traces[row_above];
+      const Flux low = subcell_flux(
+          model, axis, below.template load<M::state_size>(fields.subcell_traces, rows_below, point),
+          above.template load<M::state_size>(point), Value(dt));
       const Flux high = result.load(point);
-      Flux flux = mix(low, high, select(is_finite(high), 1 - alpha, Value(0)));
+      // Lanes in which neither side is watched keep their flux whole.
+      const Value high_share = select(is_finite(high), 1 - alpha, Value(0));
+      result.store(point, mix(low, high, select(watched_a || watched_b, high_share, Value(1))));
+
       if constexpr (M::constraint_count > 0) {
-        const auto outermost = [&](const Vec<Value, SubcellTrace::size>& side, const Flux& face,
-                                   double outward) {
+        // Both sides get the smaller weight, which keeps the flux conservative.
+        Value theta = 1;
+        for (int end = 0; end < 2; ++end) {
+          const auto side = end == 0 ? above.load(point)
+                                     : below.template load<SubcellTrace::size>(
+                                           fields.subcell_traces, rows_below, point);
           const State state = slice<M::state_size>(side);
-          return replaced(state, slice<variables>(side, SubcellTrace::base) -
-                                     outward * side[SubcellTrace::courant] *
-                                         seen_from(model, axis, state, face));
-        };
-        flux = mix(low, flux,
-                   flux_share(model, {outermost(a, low, 1), outermost(a, flux, 1), watched_a},
-                              {outermost(b, low, -1), outermost(b, flux, -1), watched_b}));
+          const auto outermost = [&](const Flux& face) {
+            return replaced(state, slice<variables>(side, SubcellTrace::base) +
+                                       (1 - 2 * end) * side[SubcellTrace::courant] *
+                                           seen_from(model, axis, state, face));
+          };
+          theta = min(theta, share_for_all(model, outermost(low), outermost(result.load(point)),
+                                           end == 0 ? watched_b : watched_a));
+        }
+        if (any(theta < 1)) result.store(point, mix(low, result.load(point), theta));
       }
-      result.store(point, select(watched_a || watched_b, flux, high));
     });
-  }
-
-  /// What the subcell next to a face would become with the first-order and the blended flux.
-  struct Outcome {
-    State safe;
-    State candidate;
-    typename Value::mask_type matters;
-  };
-
-  /// The flux limiter. Both sides get one weight, which keeps the flux conservative.
-  CRKFR_DETAIL_OUTLINED static Value flux_share(const M& model, const Outcome& a,
-                                                const Outcome& b) {
-    Value theta = 1;
-    for (int k = 0; k < M::constraint_count; ++k) {
-      const auto share = [&](const Outcome& side) {
-        return admissible_share(model, k, side.safe, mix(side.safe, side.candidate, theta),
-                                floor_share * pick(model.constraints(side.safe), k), side.matters);
-      };
-      theta *= min(share(a), share(b));
-    }
-    return theta;
   }
 };
 

@@ -7,9 +7,9 @@ namespace crkfr::detail {
 
 /// Moves the new state of watched elements towards their subcell update, until it is finite and
 /// no constraint is below a tenth of that update's smallest value.
-template <class Eq, class Target, class Shape>
-CRKFR_FUNCTION void apply_final_limiter(const ElementWork<Eq, Target, Shape>& work) {
-  using Work = ElementWork<Eq, Target, Shape>;
+template <class Eq, class Target>
+CRKFR_FUNCTION void apply_final_limiter(const ElementWork<Eq, Target>& work) {
+  using Work = ElementWork<Eq, Target>;
   using Value = typename Work::Value;
   constexpr int count = Work::M::constraint_count;
   const auto watched = work.fields.blend[work.batch](Work::L::Blend::watched) > 0;

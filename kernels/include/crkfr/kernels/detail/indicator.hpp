@@ -15,11 +15,11 @@ inline double indicator_threshold(int degree) {
 
 /// The share of the energy of `values` in its highest modes. Energy below `floor` counts as that
 /// much. `values` is two Blocks, which the transform to modes overwrites in turn.
-template <class Eq, class Target, class Shape, class Value>
-CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target, Shape>& work,
+template <class Eq, class Target, class Value>
+CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target>& work,
                                      const Block<Value, 1>& values, const Value& floor) {
-  const Shape& shape = work.shape;
-  unrolled<Shape::dimension>([&](int axis) {
+  const auto& shape = work.shape;
+  unrolled<Eq::dimension>([&](int axis) {
     const auto from = values + axis % 2;
     work.crew.sync();
     work.crew.each(shape.nodes(), [&](int node) {
@@ -32,10 +32,10 @@ CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target, Shape>& work,
   work.crew.sync();
 
   const int degree = shape.length() - 1;
-  const auto modes = values + Shape::dimension % 2;
+  const auto modes = values + Eq::dimension % 2;
   const auto energy = work.crew.sum(work.spare, shape.nodes(), [&](int node) {
     int highest = 0;
-    unrolled<Shape::dimension>([&](int axis) {
+    unrolled<Eq::dimension>([&](int axis) {
       highest = shape.position(axis, node) > highest ? shape.position(axis, node) : highest;
     });
     const int shell = degree - highest < 2 ? degree - highest : 2;
@@ -52,9 +52,9 @@ CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target, Shape>& work,
 ///
 /// A variable that may pass through zero is judged against a size that does not: the equation's
 /// `magnitudes`, or else the amplitude of the data. No constant has units.
-template <class Eq, class Target, class Shape, class Value, int N>
-CRKFR_FUNCTION Value blending_factor(const ElementWork<Eq, Target, Shape>& work,
-                                     const Vec<Value, N>& mean, const Block<Value, 1>& scratch) {
+template <class Eq, class Target, class Value, int N>
+CRKFR_FUNCTION Value blending_factor(const ElementWork<Eq, Target>& work, const Vec<Value, N>& mean,
+                                     const Block<Value, 1>& scratch) {
   const Options& options = work.fields.options;
   constexpr bool indicator_is_positive = has_indicator<Eq> && has_constraints<Eq>;
   Value share = 0;

@@ -90,17 +90,20 @@ struct MusclHancock {
     unrolled<2>([&](int end) { sided[end] = quotient(axis, node, end, distance[end]); });
     const Value backward_share = distance[1] / (distance[0] + distance[1]);
     const Value steepening = 2 - alpha;
-    Variables slope = make_vec<variables>([&](int v) {
+    const Variables slope = make_vec<variables>([&](int v) {
       return minmod(sided[1][v] + backward_share * (sided[0][v] - sided[1][v]),
                     steepening * sided[0][v], steepening * sided[1][v]);
     });
 
-    const State u = fields.u[batch].load(node);
-    for (int i = 0; i < 2 * M::constraint_count; ++i) {
-      const int k = i / 2;
-      slope = admissible_share(fields.model, k, u, shifted(u, slope, 2 * offset(axis, node, i % 2)),
-                               floor_share * pick(fields.model.constraints(u), k), alpha > 0) *
-              slope;
+    if constexpr (M::constraint_count > 0) {
+      const State u = fields.u[batch].load(node);
+      Value theta = 1;
+      for (int end = 0; end < 2; ++end) {
+        theta =
+            min(theta, share_for_all(fields.model, u,
+                                     shifted(u, slope, 2 * offset(axis, node, end)), alpha > 0));
+      }
+      return theta * slope;
     }
     return slope;
   }

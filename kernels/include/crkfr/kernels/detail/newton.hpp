@@ -52,11 +52,12 @@ CRKFR_FUNCTION constexpr auto stiff_components() {
   }
 }
 
-/// Minus the Newton update for G(u) = u - known - c s(u). Components that are not stiff take a
+/// (damping + G')^-1 G, for G(u) = u - known - c s(u). Components that are not stiff take a
 /// fixed-point step.
 template <class Eq, class T, int N>
 CRKFR_FUNCTION auto newton_correction(const Eq& equation, const Vec<T, N>& u,
-                                      const Vec<T, Eq::variables>& residual, const T& c) {
+                                      const Vec<T, Eq::variables>& residual, const T& c,
+                                      const T& damping) {
   constexpr auto stiff = stiff_components<Eq>();
   constexpr int count = stiff.size;
   Vec<T, count * count> jacobian;
@@ -65,60 +66,69 @@ CRKFR_FUNCTION auto newton_correction(const Eq& equation, const Vec<T, N>& u,
     const auto s =
         equation.source(make_vec<N>([&](int v) { return Dual<T>(u[v], v == seeded ? 1 : 0); }));
     unrolled<count>([&](int row) {
-      jacobian[row * count + column] = (row == column ? 1 : 0) - c * s[stiff[row]].slope;
+      jacobian[row * count + column] =
+          (row == column ? 1 + damping : T(0)) - c * s[stiff[row]].slope;
     });
   }
   auto part = make_vec<count>([&](int row) { return residual[stiff[row]]; });
   solve_dense(jacobian, part);
-  auto correction = residual;
+  auto correction = (1 / (1 + damping)) * residual;
   unrolled<count>([&](int row) { correction[stiff[row]] = part[row]; });
   return correction;
 }
 
 /// Solves u = known + c s(u) by damped Newton, in each lane on its own; NaN where that fails.
 ///
+/// A rate that falls as it heats, such as Coulomb friction, sends plain Newton steps the wrong
+/// way, and shortening them does not help. So the damping goes on the Jacobian's diagonal: a damped
+/// step is a backward Euler step of u' = -G(u), which flows to the physical root. The damping is
+/// zero as long as steps do what their linearisation promised.
+///
 /// It stops on the size of the update, because a stiff residual has a round-off floor far above
 /// that of u. Convergence is quadratic, so the last update leaves only round-off.
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED Vec<T, Eq::variables> newton_solve(const Eq& equation, const Vec<T, N>& known,
                                                          const T& c) {
-  constexpr int variables = Eq::variables;
-  constexpr int most_iterations = 100;
-  constexpr int most_halvings = 12;
-  constexpr double tolerance = Limits<T>::single ? 1e-5 : 1e-10;
-  const auto norm = [](const Vec<T, variables>& x) {
-    return sum(make_vec<variables>([&](int v) { return abs(x[v]); }));
+  using Variables = Vec<T, Eq::variables>;
+  constexpr int most_iterations = 200;
+  constexpr double tolerance = Limits<T>::single ? 1e-4 : 1e-9;
+  const auto magnitude = [](const Variables& x) {
+    return make_vec<Eq::variables>([&](int v) { return abs(x[v]); });
   };
+  const auto norm = [&](const Variables& x) { return sum(magnitude(x)); };
 
-  auto u = slice<variables>(known);
-  Vec<T, variables> residual{};
-  Vec<T, variables> correction{};
-  auto searching = is_finite(known);
+  Variables u = slice<Eq::variables>(known);
+  Variables residual = -c * equation.source(known);
+  T damping = 0;
+  auto searching = is_finite(residual);
   auto converged = searching && !searching;
-  for (int iteration = 0; iteration < most_iterations && any(searching); ++iteration) {
-    // The last and shortest trial is taken even if it is worse, to get out of a local minimum.
-    const auto start = u;
-    const T before = iteration == 0 ? T(Limits<T>::huge) : norm(residual);
-    auto trying = searching;
-    T damping = 1;
-    for (int halving = 0; halving <= most_halvings && any(trying); ++halving, damping *= 0.5) {
-      const auto trial = start - damping * correction;
-      const auto at_trial =
-          trial - slice<variables>(known) - c * equation.source(replaced(known, trial));
-      u = select(trying, trial, u);
-      residual = select(trying, at_trial, residual);
-      trying = trying && !(norm(at_trial) < before);
-    }
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    const Variables correction =
+        newton_correction(equation, replaced(known, u), residual, c, damping);
+    const Variables trial = u - correction;
+    const Variables sizes = magnitude(trial) + magnitude(slice<Eq::variables>(known));
+    const T noise = 16 * Limits<T>::epsilon * sum(sizes);
+    auto done = searching && damping == 0 && is_finite(trial);
+    unrolled<Eq::variables>(
+        [&](int v) { done = done && abs(correction[v]) <= tolerance * sizes[v] + noise; });
+    u = select(done, trial, u);
+    converged = converged || done;
+    searching = searching && !done;
+    if (!any(searching)) break;
 
-    correction = newton_correction(equation, replaced(known, u), residual, c);
-    const T noise = 8 * Limits<T>::epsilon * norm(u);
-    auto small = searching;
-    unrolled<variables>([&](int v) {
-      small = small && abs(correction[v]) <= tolerance * (abs(u[v]) + abs(known[v])) + noise;
-    });
-    u = select(small, u - correction, u);
-    converged = converged || small;
-    searching = searching && !small && is_finite(correction);
+    const Variables at_trial =
+        trial - slice<Eq::variables>(known) - c * equation.source(replaced(known, trial));
+    const T surprise = norm(at_trial - damping * correction) / norm(residual);
+    const T length = norm(correction) / sum(sizes);
+    // After so short a step, a surprise is the round-off of the residual.
+    const auto negligible = length < 1e-4 && is_finite(at_trial);
+    const auto downstream = dot(correction, residual) > 0 || length < 1e-3;
+    const auto accepted = searching && (negligible || (surprise < 0.5 && downstream));
+    u = select(accepted, trial, u);
+    residual = select(accepted, at_trial, residual);
+    const T relaxed = damping * select(negligible, T(0.01), max(surprise, 1e-3));
+    damping = select(accepted, select(relaxed < 0.01, T(0), relaxed),
+                     max(max(8 * norm(residual) / norm(u), 4 * damping), 1));
   }
   const T zero = 0;
   return select(converged, u, (zero / zero) * u);

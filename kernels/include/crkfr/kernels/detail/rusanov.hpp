@@ -21,8 +21,7 @@ CRKFR_FUNCTION auto rusanov(const Model<Eq>& model, int axis, const Vec<T, N>& a
 template <class Eq, class T, int N>
 CRKFR_FUNCTION auto subcell_flux(const Model<Eq>& model, int axis, const Vec<T, N>& a,
                                  const Vec<T, N>& b, const T& dt) {
-  T speed = sum(max(model.speeds(axis, a), model.speeds(axis, b)));
-  if constexpr (has_subcell_speed<Eq>) speed = model.equation.subcell_speed(axis, a, b, speed);
+  const T speed = sum(max(model.speeds(axis, a), model.speeds(axis, b)));
   return rusanov(model, axis, a, b, model.f(axis, a), model.f(axis, b), speed, dt);
 }
 

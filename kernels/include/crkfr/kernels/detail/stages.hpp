@@ -15,14 +15,14 @@ struct StagePlan {
   Real dt;
   Real flux_terms[max_stages + 1][max_stages];    ///< -dt E
   Real source_terms[max_stages + 1][max_stages];  ///< dt A
-  Real inverse_diagonal[max_stages];  ///< of dt A
- Real averaging[max_stages];                     ///< e
+  Real inverse_diagonal[max_stages];              ///< of dt A
+  Real averaging[max_stages];                     ///< e
   bool needs_flux[max_stages];
   bool needs_source[max_stages];
   /// The block in which a stage gathers terms from before its predecessor's flux, or -1.
   int pending[max_stages];
   int pending_blocks;
-  };
+};
 
 template <class Real>
 StagePlan<Real> make_stage_plan(const Tableau& tableau, bool has_sources, double dt) {
@@ -44,9 +44,10 @@ StagePlan<Real> make_stage_plan(const Tableau& tableau, bool has_sources, double
       gathers |= (e != 0 && j < i - 1) || (a != 0 && j < i);
     }
     if (i == stages) break;
- plan.pending[i] = gathers ? plan.pending_blocks++ : -1;
- if (sources.a[i][i] != 0) plan.inverse_diagonal[i] = static_cast<Real>(1 / (dt * sources.a[i][i]));
- plan.averaging[i] = static_cast<Real>(fluxes.b[i]);
+    plan.pending[i] = gathers ? plan.pending_blocks++ : -1;
+    if (sources.a[i][i] != 0)
+      plan.inverse_diagonal[i] = static_cast<Real>(1 / (dt * sources.a[i][i]));
+    plan.averaging[i] = static_cast<Real>(fluxes.b[i]);
   }
   return plan;
 }
@@ -129,11 +130,13 @@ struct StageKernel {
   }
 
   /// Publishes the wave speeds of the old traces, and clears the time averages.
-  CRKFR_FUNCTION void prepare_faces(const Crew<Target>& crew, const M& model, const Scratch& s, int batch) const {
+  CRKFR_FUNCTION void prepare_faces(const Crew<Target>& crew, const M& model, const Scratch& s,
+                                    int batch) const {
     unrolled<dim>([&](int axis) {
       each_end(crew, shape, [&](int line, int end) {
         const State old = trace(fields.grid, shape, fields.u[batch], axis, line, end);
-        published(batch, axis, end).store(line, join(Vec<Value, Trace::speeds>{}, model.speeds(axis, old)));
+        published(batch, axis, end)
+            .store(line, join(Vec<Value, Trace::speeds>{}, model.speeds(axis, old)));
         (s.flux_traces + (2 * axis + end)).store(line, Variables{});
       });
     });
@@ -148,23 +151,29 @@ struct StageKernel {
   }
 
   /// Stage `i` at one node, from the residual of the stage before.
-  CRKFR_FUNCTION void form_stage(const M& model, const Scratch& s, int batch, int i, int node) const {
+  CRKFR_FUNCTION void form_stage(const M& model, const Scratch& s, int batch, int i,
+                                 int node) const {
     const auto old = fields.u[batch];
     const auto step = fields.next[batch];
     if (i == 0) {
       s.stage.store(node, old.load(node));
       step.store(node, old.template load<variables>(node));
-      for (int k = 0; k < plan.pending_blocks; ++k) (s.pending + k).store(node, old.template load<variables>(node));
+      for (int k = 0; k < plan.pending_blocks; ++k)
+        (s.pending + k).store(node, old.template load<variables>(node));
       if constexpr (has_source<Eq>) s.unsolved(0, node) = 0;
     } else {
-      const Value* known = plan.pending[i] < 0 ? &old(0, node) : &(s.pending + plan.pending[i])(0, node);
+      const Value* known =
+          plan.pending[i] < 0 ? &old(0, node) : &(s.pending + plan.pending[i])(0, node);
       const Variables residual = s.residual.load(node);
-      s.stage.store(node, Over<variables>::read(known, old.stride()) + plan.flux_terms[i][i - 1] * residual);
+      s.stage.store(
+          node, Over<variables>::read(known, old.stride()) + plan.flux_terms[i][i - 1] * residual);
       step.add(node, plan.flux_terms[plan.stages][i - 1], residual);
-      if (plan.pending_blocks > 0) pass_on(s, node, s.residual.load(node), plan.flux_terms, i - 1, i + 1);
+      if (plan.pending_blocks > 0)
+        pass_on(s, node, s.residual.load(node), plan.flux_terms, i - 1, i + 1);
     }
     if constexpr (M::coefficient_count > 0) {
-      if (fields.coefficients.times > 1) s.stage.store(node, fields.coefficients(i, batch).load(node), variables);
+      if (fields.coefficients.times > 1)
+        s.stage.store(node, fields.coefficients(i, batch).load(node), variables);
     }
     if (plan.needs_source[i]) {
       const Variables source = apply_source(model, s, batch, i, node);
@@ -175,9 +184,11 @@ struct StageKernel {
   }
 
   /// Solves the stage equation in place, and returns the stage's source.
-  CRKFR_FUNCTION Variables apply_source(const M& model, const Scratch& s, int batch, int i, int node) const {
+  CRKFR_FUNCTION Variables apply_source(const M& model, const Scratch& s, int batch, int i,
+                                        int node) const {
     const Real c = plan.source_terms[i][i];
-    const Variables forcing = fields.forcing.times > 0 ? fields.forcing(i, batch).load(node) : Variables{};
+    const Variables forcing =
+        fields.forcing.times > 0 ? fields.forcing(i, batch).load(node) : Variables{};
     if (fields.forcing.times > 0) s.stage.add(node, c, forcing);
     if constexpr (has_source<Eq>) {
       if (fields.options.has_source) {
@@ -194,8 +205,9 @@ struct StageKernel {
   }
 
   /// Adds one axis to the residual of stage `i`, and the stage to the face averages. The first
-/// axis also forms the stage.
-  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const M& model, const Scratch& s, [[maybe_unused]] Prefetcher& ahead, int batch, int i, int axis) const {
+  /// axis also forms the stage.
+  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const M& model, const Scratch& s,
+                            [[maybe_unused]] Prefetcher& ahead, int batch, int i, int axis) const {
     const Value inverse_width = fields.grid.inverse_width(batch, axis);
     const auto slot = [&](int line, int p) { return alone ? p : shape.node(axis, line, p); };
 
@@ -207,15 +219,16 @@ struct StageKernel {
       const auto slope = along_line(fields.grid.basis().derivative[p], shape,
                                     [&](int q) { return s.fluxes.load(slot(line, q)); });
       const Variables term = model.contract(axis, s.stage.load(node), slope);
-      axis == 0 ? s.residual.store(node, inverse_width * term) : s.residual.add(node, inverse_width, term);
+      axis == 0 ? s.residual.store(node, inverse_width * term)
+                : s.residual.add(node, inverse_width, term);
     };
     const Value weight = plan.averaging[i];
     const auto average = [&](int line, int end) {
       const auto face = published(batch, axis, end);
       const auto flux_trace = s.flux_traces + (2 * axis + end);
       flux_trace.add(line, weight, along_line(fields.grid.basis().trace[end], shape, [&](int p) {
-        return s.fluxes.template load<variables>(slot(line, p));
-      }));
+                       return s.fluxes.template load<variables>(slot(line, p));
+                     }));
       const State state = trace(fields.grid, shape, s.stage, axis, line, end);
       face.add(line, weight, state, Trace::state);
       if (fields.options.evaluates_face_flux) {
@@ -229,7 +242,8 @@ struct StageKernel {
     if constexpr (alone) {
       // Line by line, so that what one phase writes is in the first-level cache for the next.
       for (int line = 0; line < shape.lines(); ++line) {
-        for (int p = 0; p < shape.length() && axis == 0; ++p) form_stage(model, s, batch, i, shape.node(axis, line, p));
+        for (int p = 0; p < shape.length() && axis == 0; ++p)
+          form_stage(model, s, batch, i, shape.node(axis, line, p));
         if (!plan.needs_flux[i]) continue;
         for (int p = 0; p < shape.length(); ++p) evaluate(line, p);
         ahead.advance();
@@ -241,9 +255,10 @@ struct StageKernel {
         crew.each(shape.nodes(),
                   [&](int node) { f(shape.line(axis, node), shape.position(axis, node)); });
       };
-      if (axis == 0) crew.each(shape.nodes(), [&](int node) { form_stage(model, s, batch, i, node); });
- if (!plan.needs_flux[i]) return;
- at_nodes(evaluate);
+      if (axis == 0)
+        crew.each(shape.nodes(), [&](int node) { form_stage(model, s, batch, i, node); });
+      if (!plan.needs_flux[i]) return;
+      at_nodes(evaluate);
       crew.sync();
       at_nodes(differentiate);
       if (averaged) each_end(crew, shape, average);
@@ -253,7 +268,8 @@ struct StageKernel {
 
   /// The last residual, and the element's own half of the correction terms.
   CRKFR_FUNCTION void finish(const Scratch& s, int batch, int node) const {
-    const Variables correction = lifted(fields.grid, shape, fields.grid.basis().lift, s.flux_traces, batch, node);
+    const Variables correction =
+        lifted(fields.grid, shape, fields.grid.basis().lift, s.flux_traces, batch, node);
     const auto step = fields.next[batch];
     step.store(node, step.template load<variables>(node) + plan.dt * correction +
                          plan.flux_terms[plan.stages][plan.stages - 1] * s.residual.load(node));

@@ -9,9 +9,9 @@ namespace crkfr::detail {
 
 /// Learns from an element's state what the next step needs: its mean, wave rates, constraints and
 /// blending factor. It is a function of that state alone, which is what makes restarts exact.
-template <class Eq, class Target, class Shape>
+template <class Eq, class Target>
 struct Survey {
-  using Work = ElementWork<Eq, Target, Shape>;
+  using Work = ElementWork<Eq, Target>;
   using M = Model<Eq>;
   using Findings = typename Layout<Eq>::Findings;
   using Value = typename Work::Value;

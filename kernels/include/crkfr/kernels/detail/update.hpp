@@ -20,11 +20,11 @@ struct UpdatePhases {
 
 /// Adds the face fluxes to the high-order and the subcell update, blends the two, limits the
 /// result and surveys it.
-template <class Eq, class Target, class Shape>
+template <class Eq, class Target>
 struct UpdateKernel {
   using M = Model<Eq>;
   using L = Layout<Eq>;
-  using Work = ElementWork<Eq, Target, Shape>;
+  using Work = ElementWork<Eq, Target>;
   using Value = typename Target::value_type;
   using Variables = Vec<Value, M::variables>;
   static constexpr int dim = M::dimension;
@@ -32,31 +32,34 @@ struct UpdateKernel {
   static constexpr bool alone = Crew<Target>::alone;
 
   Fields<Eq, Target> fields;
-  Shape shape;
+
   UpdatePhases phases;
   typename Target::real_type dt;
 
   struct Scratch {
-    Block<Value, variables> face_terms;  ///< per side
+    Block<Value, variables> face_terms;  ///< per side; reductions reuse the space
     Block<Value, 1> nodal;               ///< two
     Block<Value, M::state_size> u;       ///< a lone thread works in place
-    Block<Value, Work::spare_components> spare;
   };
 
   CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
+    const auto& shape = fields.grid.shape;
     const int points = shape.nodes() > 2 * shape.lines() ? shape.nodes() : 2 * shape.lines();
-    return {arena.template take<variables>(shape.lines(), 2 * dim),
-            arena.template take<1>(shape.nodes(), 2),
-            arena.template take<M::state_size>(shape.nodes(), alone ? 0 : 1),
-            arena.template take<Work::spare_components>(points, alone ? 0 : 1)};
+    const auto face_terms = arena.template take<variables>(shape.lines(), 2 * dim);
+    const int missing = Work::spare_components * points - 2 * dim * variables * shape.lines();
+    arena.template take<1>(!alone && missing > 0 ? missing : 0);
+    return {face_terms, arena.template take<1>(shape.nodes(), 2),
+            arena.template take<M::state_size>(shape.nodes(), alone ? 0 : 1)};
   }
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int batch) const {
     const Scratch s = scratch(arena);
     const auto stored = phases.on_next ? fields.next[batch] : fields.u[batch];
-    const Work work{fields, crew, fields.model, shape, batch, alone ? stored : s.u, s.spare.data};
+    const Work work{
+        fields,           crew, fields.model, fields.grid.shape, batch, alone ? stored : s.u,
+        s.face_terms.data};
     if constexpr (!alone) {
-      crew.each(shape.nodes(), [&](int node) { s.u.store(node, stored.load(node)); });
+      crew.each(fields.grid.shape.nodes(), [&](int node) { s.u.store(node, stored.load(node)); });
       crew.sync();
     }
 
@@ -70,10 +73,10 @@ struct UpdateKernel {
       if constexpr (has_source<Eq>) crew.once([&] { fields.unsolved[batch](0) = unsolved; });
     }
     if (phases.limit_nodes && fields.options.limited) apply_final_limiter(work);
-    Survey<Eq, Target, Shape>{work}(phases.scale_traces, unsolved, s.nodal);
+    Survey<Eq, Target>{work}(phases.scale_traces, unsolved, s.nodal);
 
     if constexpr (!alone) {
-      crew.each(shape.nodes(),
+      crew.each(fields.grid.shape.nodes(),
                 [&](int node) { stored.store(node, s.u.template load<variables>(node)); });
     }
   }
@@ -86,7 +89,7 @@ struct UpdateKernel {
     unrolled<dim>([&](int axis) {
       const Gather<Value> above = grid.across(work.batch, 2 * axis + 1);
       const RowMap faces = grid.face_rows(axis);
-      each_end(work.crew, shape, [&](int line, int end) {
+      each_end(work.crew, fields.grid.shape, [&](int line, int end) {
         const int side = 2 * axis + end;
         const auto face = end == 0
                               ? fields.face_fluxes[faces(work.batch)].load(line)
@@ -101,9 +104,9 @@ struct UpdateKernel {
 
   CRKFR_FUNCTION void correct(const Work& work, const Scratch& s) const {
     collect_face_terms(work, s, fields.traces);
-    work.crew.each(shape.nodes(), [&](int node) {
-      const Variables divergence =
-          lifted(fields.grid, shape, fields.grid.basis().lift, s.face_terms, work.batch, node);
+    work.crew.each(fields.grid.shape.nodes(), [&](int node) {
+      const Variables divergence = lifted(fields.grid, fields.grid.shape, fields.grid.basis().lift,
+                                          s.face_terms, work.batch, node);
       work.u.store(node, work.u.template load<variables>(node) - dt * divergence);
     });
     work.crew.sync();
@@ -118,11 +121,11 @@ struct UpdateKernel {
     const auto stored_low = fields.low[work.batch];
 
     collect_face_terms(work, s, fields.subcell_traces);
-    work.crew.each(shape.nodes(), [&](int node) {
+    work.crew.each(fields.grid.shape.nodes(), [&](int node) {
       const auto high = work.u.load(node);
-      Variables low =
-          stored_low.load(node) - dt * lifted(fields.grid, shape, fields.grid.basis().subcell_lift,
-                                              s.face_terms, work.batch, node);
+      Variables low = stored_low.load(node) - dt * lifted(fields.grid, fields.grid.shape,
+                                                          fields.grid.basis().subcell_lift,
+                                                          s.face_terms, work.batch, node);
       if (solves) {
         // Lanes that are not watched hold no update; give the solve something harmless.
         const auto known = select(watched, replaced(high, low), fields.u[work.batch].load(node));
@@ -134,8 +137,8 @@ struct UpdateKernel {
     });
     work.crew.sync();
     if (!solves) return 0;
-    const auto failures =
-        work.crew.sum(work.spare, shape.nodes(), [&](int node) { return s.nodal.load(node); });
+    const auto failures = work.crew.sum(work.spare, fields.grid.shape.nodes(),
+                                        [&](int node) { return s.nodal.load(node); });
     return select(watched, failures[0], Value(0));
   }
 };
@@ -146,8 +149,7 @@ void launch_update(const typename Target::execution_space& space, const Fields<E
   launch_crews<Target>(
       phases.correct ? "crkfr::update" : "crkfr::survey", space, fields.grid.batches,
       fields.grid.shape.nodes(), fields.options.team_size,
-      UpdateKernel<Eq, Target, Shape<Eq::dimension>>{fields, fields.grid.shape, phases,
-                                                     static_cast<typename Target::real_type>(dt)});
+      UpdateKernel<Eq, Target>{fields, phases, static_cast<typename Target::real_type>(dt)});
 }
 
 }  // namespace crkfr::detail
