@@ -1,0 +1,183 @@
+#!/usr/bin/python3
+"""Compare result files of crkfr-perf: check that the solutions agree, print tables, draw plots."""
+
+import argparse
+import json
+import math
+import statistics
+import sys
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+TIME = "ns_per_point_step"
+KERNELS = ("stages", "faces", "update")
+# Checksums may differ by round-off, which shocks amplify on the way to their timed state.
+TOLERANCES = {"/orszag_tang": 1e-3, "/float/": 1e-4, "": 1e-10}
+# A title, and what turns the name of a baseline into the name of the line measured against it.
+RATIOS = {
+    "SIMD against one lane": ("/double/", "/one_lane/"),
+    "float against double": ("/float/", "/double/"),
+    "cost of the limiter": ("/none/", "/blend/"),
+    "cost of the limiter on shocks": ("/none/smooth", "/blend/orszag_tang"),
+    "cost of implicit stages": ("/explicit", "/implicit"),
+}
+
+Counters = dict[str, float]
+
+
+@dataclass
+class Results:
+    """One file: the median of each counter, by workload."""
+
+    label: str
+    context: dict[str, str]
+    lines: dict[str, Counters]
+
+
+def load(path: Path) -> Results:
+    document = json.loads(path.read_text())
+    samples: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for run in document["benchmarks"]:
+        if run["run_type"] == "iteration":
+            for key, value in run.items():
+                if isinstance(value, float):
+                    samples[run["name"].split("/iterations:")[0]][key].append(value)
+    lines = {
+        name: {key: statistics.median(values) for key, values in samples[name].items()}
+        for name in sorted(samples)
+    }
+    return Results(path.stem, document["context"], lines)
+
+
+def disagreements(files: list[Results]) -> list[str]:
+    """Every line's checksum against the first one of the same problem, in any file or variant."""
+    first: dict[str, tuple[str, float]] = {}
+    found = []
+    for results in files:
+        for name, line in results.lines.items():
+            place = f"{results.label}: {name}"
+            problem = name.replace("/one_lane/", "/double/").replace("/float/", "/double/")
+            other, expected = first.setdefault(problem, (place, line["checksum"]))
+            tolerance = next(value for key, value in TOLERANCES.items() if key in place + other)
+            if not math.isclose(line["checksum"], expected, rel_tol=tolerance):
+                found.append(f"{place} has checksum {line['checksum']!r}; {other} has {expected!r}")
+    return found
+
+
+def print_table(head: list[str], rows: list[list[str]]) -> None:
+    if not rows:
+        return
+    widths = [max(len(row[i]) for row in [head, *rows]) for i in range(len(head))]
+    print()
+    for row in [head, ["-" * width for width in widths], *rows]:
+        print("| " + " | ".join(map(str.ljust, row, widths)) + " |")
+
+
+def all_names(files: list[Results]) -> list[str]:
+    return sorted({name for results in files for name in results.lines})
+
+
+def print_times(files: list[Results]) -> None:
+    def cell(results: Results, name: str) -> str:
+        if name not in results.lines:
+            return ""
+        time = results.lines[name][TIME]
+        if results is files[0] or name not in files[0].lines:
+            return f"{time:.4g}"
+        return f"{time:.4g} ({files[0].lines[name][TIME] / time:.2f} times as fast)"
+
+    print_table(
+        ["ns per point and step", *(results.label for results in files)],
+        [[name, *(cell(results, name) for results in files)] for name in all_names(files)],
+    )
+
+
+def print_details(results: Results) -> None:
+    lines = results.lines
+    print_table(
+        [f"{results.label}: ratio", "baseline", "value"],
+        [
+            [title, name, f"{lines[other][TIME] / lines[name][TIME]:.2f}"]
+            for title, (old, new) in RATIOS.items()
+            for name in lines
+            if (other := name.replace(old, new)) != name and other in lines
+        ],
+    )
+    columns = {"ns": ".1f", "flops": ".0f", "bytes": ".0f"}
+    columns |= {"peak_share": ".0%", "roofline_share": ".0%"}
+    print_table(
+        [f"{results.label}: per point", "kernel", *columns],
+        [
+            [name, kernel, *(format(line[f"{kernel}.{key}"], how) for key, how in columns.items())]
+            for name, line in lines.items()
+            for kernel in KERNELS
+            if f"{kernel}.flops" in line
+        ],
+    )
+    totals = ["solution_copies", "peak_gflops"]
+    if int(results.context["ranks"]) > 1:
+        totals += [f"{x}_per_step" for x in ("exchanges", "messages", "message_bytes", "all_reduces")]
+    print_table(
+        [f"{results.label}: whole step", *totals],
+        [[name, *(f"{line[key]:.4g}" for key in totals)] for name, line in lines.items()],
+    )
+
+
+def plot(files: list[Results], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    names = all_names(files)
+    figure = Figure(figsize=(14, max(5, 0.16 * len(names) * len(files) + 1)), layout="constrained")
+    bars, roof = figure.subplots(1, 2)
+    for number, results in enumerate(files):
+        colour = f"C{number}"
+        rows = [names.index(name) + 0.8 * number / len(files) for name in results.lines]
+        speeds = [1e3 / line[TIME] for line in results.lines.values()]
+        bars.barh(rows, speeds, 0.8 / len(files), color=colour, label=results.label)
+
+        counted = [x for name, x in results.lines.items() if "/double/" in name and "stages.flops" in x]
+        if not counted:
+            continue
+        peak = statistics.median(line["peak_gflops"] for line in counted)
+        bandwidth = float(results.context["bandwidth_gb_per_s"])
+        roof.plot([0.05, peak / bandwidth, 50], [0.05 * bandwidth, peak, peak], color=colour)
+        for kernel, marker in zip(KERNELS, "os^", strict=True):
+            intensity = [x[f"{kernel}.flops"] / x[f"{kernel}.bytes"] for x in counted]
+            rate = [x[f"{kernel}.flops"] / x[f"{kernel}.ns"] for x in counted]
+            roof.scatter(intensity, rate, color=colour, marker=marker, label=f"{results.label} {kernel}")
+    bars.set_yticks(range(len(names)), names, fontsize=7)
+    bars.set(xscale="log", xlabel="million points per second and step", ylim=(len(names), -1))
+    roof.set(xscale="log", yscale="log", xlabel="flops per byte", ylabel="GFlop/s", title="double")
+    for axes in (bars, roof):
+        if axes.has_data():
+            axes.legend()
+    figure.savefig(path, dpi=110)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path, help="JSON files; the first is the baseline")
+    parser.add_argument("--plot", type=Path, help="the picture to write")
+    arguments = parser.parse_args()
+    files = []
+    for path in arguments.files:
+        try:
+            files.append(load(path))
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            parser.error(f"{path} is not a result file of crkfr-perf: {error!r}")
+
+    shown = ("processor", "backend", "ranks", "threads", "lanes", "compiler", "commit")
+    print_table(["", *shown], [[x.label, *(x.context[key] for key in shown)] for x in files])
+    print_times(files)
+    for results in files:
+        print_details(results)
+    if arguments.plot:
+        plot(files, arguments.plot)
+    found = disagreements(files)
+    print("\n" + ("\n".join(["The solutions DISAGREE:", *found]) if found else "The solutions agree."))
+    return 1 if found else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
