@@ -1,0 +1,128 @@
+#include <crkfr/kernels/implicit_solve.hpp>
+#include <crkfr/kernels/kernels.hpp>
+#include <crkfr/kernels/solver.hpp>
+#include <crkfr/physics/euler.hpp>
+#include <crkfr/physics/jin_xin.hpp>
+
+#include "reference.hpp"
+
+namespace crkfr::test {
+namespace {
+
+using Quick = Target<double, Kokkos::DefaultExecutionSpace, native_lanes<double>, Degrees<>>;
+using Gas = Solver<Euler<1>, Quick>;
+using Right = Kokkos::View<double***, Kokkos::LayoutRight>;
+
+struct Leblanc {
+  KOKKOS_FUNCTION Vec<double, 3> operator()(const Coordinates& x) const {
+    return x[0] < 0.43 ? Vec<double, 3>{2, 0, 1e9} : Vec<double, 3>{0.001, 0, 1};
+  }
+};
+
+Gas shock_tube() {
+  Gas solver({}, cube(1, 0, 1, 21, false));
+  solver.set_boundary(Side::x_lower, Leblanc{});
+  solver.set_boundary(Side::x_upper, BoundaryKind::wall);
+  solver.set_state(Leblanc{});
+  solver.start();
+  return solver;
+}
+
+template <class AnySolver>
+Values state_of(const AnySolver& solver, int first = 0, int count = AnySolver::variables) {
+  const Right u("u", solver.elements(), solver.nodes(), count);
+  solver.export_conserved(u, first);
+  const auto host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), u);
+  return {host.data(), host.data() + host.size()};
+}
+
+/// u = w + c (1 + u^2) has no real root once c is large.
+struct Explosive : JinXin {
+  template <class T>
+  CRKFR_FUNCTION Vec<T, 2> source(const Vec<T, 2>& u) const {
+    return {T(0), 1 + u[1] * u[1]};
+  }
+};
+
+}  // namespace
+
+TEST_CASE("the single kernels give the solver's bits, with two solvers side by side",
+          "[embedding]") {
+  Gas whole = shock_tube();
+  Gas pieces = shock_tube();
+  const Quick::execution_space space;
+  for (int step = 0; step < 30; ++step) {
+    whole.step();
+    begin_step(space, pieces, pieces.step_limit());
+    indicator(space, pieces);
+    subcells(space, pieces);
+    stages(space, pieces);
+    face_fluxes(space, pieces);
+    update(space, pieces);
+    limit(space, pieces);
+    end_step(space, pieces);
+  }
+  CHECK(whole.report().largest_alpha == 1);
+  CHECK(state_of(pieces) == state_of(whole));
+}
+
+TEST_CASE("a state passes through Views of any layout", "[embedding]") {
+  Gas from = shock_tube();
+  from.advance_to(1e-7);
+  const auto check = [&](const auto& view) {
+    from.export_conserved(view);
+    Gas to = shock_tube();
+    to.import_conserved(view);
+    CHECK(state_of(to) == state_of(from));
+  };
+  check(Kokkos::View<double***, Kokkos::LayoutLeft>("left", 21, 4, 3));
+  check(Kokkos::subview(Kokkos::View<double****>("larger", 30, 4, 2, 3), std::pair(5, 26),
+                        Kokkos::ALL, 1, Kokkos::ALL));
+  CHECK_THROWS_WITH(from.export_conserved(Right("short", 20, 4, 3)),
+                    Catch::Contains("(20, 4, 3)") && Catch::Contains("(21, 4, 3)"));
+}
+
+TEST_CASE("misuse is refused", "[embedding]") {
+  Gas periodic({}, cube(1, 0, 1, 4));
+  CHECK_THROWS_WITH(periodic.step(), Catch::Contains("start()"));
+  CHECK_THROWS_WITH(periodic.set_boundary(Side::x_lower, BoundaryKind::wall),
+                    Catch::Contains("periodic"));
+  CHECK_THROWS_WITH(Gas({}, cube(2, 0, 1, 4)), Catch::Contains("2 axes"));
+}
+
+TEST_CASE("the implicit solve works alone, and reports the points that it cannot solve",
+          "[embedding]") {
+  const Kokkos::View<double**, Kokkos::LayoutLeft> states("states", 11, 2);
+  const auto host = Kokkos::create_mirror_view(states);
+  host(3, 1) = host(10, 1) = 50;
+  Kokkos::deep_copy(states, host);
+  CHECK(implicit_solve(Quick::execution_space(), Explosive{}, states, 0.4, SolveMethod::newton) ==
+        2);
+  Kokkos::deep_copy(host, states);
+  for (int i = 0; i < 11; ++i)
+    CHECK(host(i, 1) == Approx(i == 3 || i == 10 ? 50 : 0.5).epsilon(1e-14));
+}
+
+TEST_CASE("Jin-Xin with a speed set before each step matches the authors' code", "[reference]") {
+  Trial trial = relaxed_burgers(5, 1e-4);
+  Solver<JinXin, Quick> solver({.eps = 1e-4}, trial.problem.mesh,
+                               {.cfl = 0.103, .limiter = {.kind = LimiterKind::none}});
+  solver.set_state(on_host([&](const Coordinates& x) {
+    const Values w = trial.primitive({x[0]}, 0);
+    return Vec<double, 2>{w[0], w[1]};
+  }));
+  solver.start();
+  const Right means("means", 5, 1, 1);
+  while (solver.progress().time < 0.01) {
+    solver.export_means(means);
+    const auto host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), means);
+    solver.set_equation({.a = *std::max_element(host.data(), host.data() + 5), .eps = 1e-4});
+    solver.step(0.01);
+  }
+  const auto holder = trial.start();
+  holder->write_conserved(0, state_of(solver, 0, 1));
+  holder->resume(solver.progress());
+  check_against_reference("jin_xin_burg1d_marco", trial.norms(*holder, 0, authors_rule(1, 3)));
+}
+
+}  // namespace crkfr::test
