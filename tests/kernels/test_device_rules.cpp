@@ -34,7 +34,10 @@ std::map<const void*, std::size_t> views;
 
 void protect(const void* data, std::size_t bytes, int access) {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  void* first = const_cast<void*>(data);
+  // Kokkos keeps the label in front of the data, and reads it.
+  constexpr std::size_t header = 128;
+  void* first = const_cast<char*>(static_cast<const char*>(data)) + header;
+  bytes -= std::min(bytes, header);
   if (std::align(page, page, first, bytes) != nullptr) mprotect(first, bytes / page * page, access);
 }
 

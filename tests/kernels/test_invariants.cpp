@@ -103,10 +103,12 @@ TEST_CASE("a one-dimensional problem is the same along every axis", "[invariants
     });
     trial.sides(boundary(BoundaryKind::outflow)).settings().limiter = limiter_number(limiter);
     trial.settings().max_dt = 1.0 / 512;
+    // On Gauss nodes, blending the flux of a face along the flow leaves a ripple across it.
+    if (limiter > 0) trial.scheme(3, Points::lobatto);
     return by_position(*trial.run(0.1), 1 + axis);
   };
   const auto [dimension, axis] = shape;
-  CAPTURE(limiter, shape);
+  INFO("limiter " << limiter << ", axis " << axis << " of " << dimension);
   const auto expected = solve(1, 0);
   double largest = 0;
   for (const auto& [x, value] : solve(dimension, axis))
@@ -170,6 +172,9 @@ TEST_CASE("inadmissible data are refused", "[invariants]") {
   trial.problem.boundaries[1] = dirichlet(trial.primitive);
   trial.primitive = [](const Point&, double) { return Values{1, 0, 1}; };
   CHECK_THROWS_WITH(trial.start(), Contains("boundary state"));
+  const Trial shear("shear_shallow_water", cube(1, 0, 1, 4),
+                    [](const Point&, double) { return Values{1, 0, 0, 1, 2, 1}; });
+  CHECK_THROWS_WITH(shear.start(), Contains("det_R = -3 is not positive"));
 }
 
 }  // namespace crkfr::test

@@ -74,8 +74,9 @@ TEST_CASE("shear shallow water matches the authors' code", "[reference]") {
 TEST_CASE("MHD matches the authors' code", "[reference]") {
   check(alfven_wave(1, 5), {"alfven_mhd", 3, "rk44", 0.01, 0.103, 0.95, evaluate, 1});
   check(alfven_wave(2, 5), {"mhd_alfven_wave", 1, "rk22", 0.001, 0.259, 0.95, evaluate, 1});
-  check(multi_ion_wave(5), {"multiion_convergence", 1, "rk22", 0.1, 0.259, 0.9, evaluate, 13});
-  check(multi_ion_wave(20),
+  // Their Lorentz force has the opposite sign, which is the physical one for the reversed field.
+  check(multi_ion_wave(5, -1), {"multiion_convergence", 1, "rk22", 0.1, 0.259, 0.9, evaluate, 13});
+  check(multi_ion_wave(20, -1),
         {"multiion_convergence_cRK44_noncheap", 3, "rk44", 0.1, 0.103, 0.9, evaluate, 124});
 }
 

@@ -216,13 +216,14 @@ Trial shear_shallow_water_wave(int dimension, int elements, bool along_x_only) {
   return trial;
 }
 
-Trial multi_ion_wave(int elements) {
+Trial multi_ion_wave(int elements, double field_sign) {
   const auto phase = [](const Point& x, double t) { return pi * (x[0] + x[1] - t); };
   Trial trial(
       "multi_ion_mhd", cube(2, -1, 1, elements),
       [=](const Point& x, double t) {
         const double q = 0.1 * std::sin(phase(x, t));
-        Values w{(2 + q) / 4, -(2 + q) / 4, (2 + q) / 10};
+        const double b = field_sign * (2 + q);
+        Values w{b / 4, -b / 4, b / 10};
         for (const auto& [k, gamma] : {std::pair{1 + 0.4 * q, 2}, std::pair{1 + 0.6 * q, 4}}) {
           const double thermal = 2 * k * k + k - 2.01 * k / 2 - 0.135 * (2 + q) * (2 + q) / 2;
           w.insert(w.end(), {k, 1, 1, 0.1, (gamma - 1) * thermal});
@@ -238,9 +239,9 @@ Trial multi_ion_wave(int elements) {
     };
     const double m1 = ratio(38055, 185541, 220190, 5000);
     const double m2 = ratio(76155, 295306, 284435, 2500);
-    Values s{0.25,
-             -0.25,
-             0.1,
+    Values s{field_sign / 4,
+             -field_sign / 4,
+             field_sign / 10,
              0.4,
              m1,
              m1,

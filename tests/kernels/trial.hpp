@@ -70,7 +70,7 @@ double order(const std::function<Trial(int elements)>& make, int elements, doubl
 // Smooth problems with exact solutions.
 Trial alfven_wave(int dimension, int elements);
 Trial shear_shallow_water_wave(int dimension, int elements, bool along_x_only = false);
-Trial multi_ion_wave(int elements);
+Trial multi_ion_wave(int elements, double field_sign = 1);
 Trial relaxed_burgers(int elements, double eps);
 
 }  // namespace crkfr::test

@@ -13,7 +13,7 @@ template <class T, int N>
 struct Vec {
   static constexpr int size = N;
 
-  T items[N > 0 ? N : 1];
+  T items[N + int{N == 0}];
 
   CRKFR_FUNCTION constexpr T& operator[](int i) { return items[i]; }
   CRKFR_FUNCTION constexpr const T& operator[](int i) const { return items[i]; }

@@ -65,7 +65,9 @@ struct ShearShallowWater : detail::MomentSystem {
   }
 
   static constexpr Vec<Constraint, 3> constraint_list() {
-    return {{{"h"}, {"trace_R"}, {.name = "det_R", .concave = false, .best_effort = true}}};
+    return {{{"h"},
+             {.name = "trace_R", .best_effort = true},
+             {.name = "det_R", .concave = false, .best_effort = true}}};
   }
 
   [[nodiscard]] bool has_source() const { return slope != 0 || C_f != 0 || C_r != 0; }

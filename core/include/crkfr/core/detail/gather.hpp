@@ -62,7 +62,7 @@ class Gather {
       const Value* x = &a(first, point);
       const Value* y = &field[row(second_)](first, point);
       auto picks = picks_;
-      Value collected[Count > 0 ? Count : 1];
+      Value collected[Count];
       if (scattered_) {
         collect(&field[0](first, point), Components * field.points, row, slots_, Count, collected);
         x = y = collected;

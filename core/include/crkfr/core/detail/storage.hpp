@@ -4,9 +4,9 @@
 
 #include <cstdint>
 #include <cstring>
-#include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -78,20 +78,21 @@ class Storage {
   using Word = std::uint64_t;
 
   void* allocate_bytes(const ExecutionSpace& space, const std::string& name, std::size_t bytes) {
-    views_.erase(name);
+    const std::string label = "crkfr::" + name;
+    std::erase_if(views_, [&](const auto& view) { return view.label() == label; });
     if (bytes == 0) return nullptr;
     const auto words = static_cast<std::int64_t>((bytes + sizeof(Word) - 1) / sizeof(Word));
     const Kokkos::View<Word*, Memory> view(
-        Kokkos::view_alloc(space, Kokkos::WithoutInitializing, "crkfr::" + name), words);
+        Kokkos::view_alloc(space, Kokkos::WithoutInitializing, label), words);
     if constexpr (std::is_same_v<Memory, Kokkos::HostSpace>) ask_for_huge_pages(view.data(), bytes);
     Kokkos::parallel_for(
         "crkfr::zero",
         Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(space, 0, words),
         Zero{view.data()});
-    return views_.emplace(name, view).first->second.data();
+    return views_.emplace_back(view).data();
   }
 
-  std::map<std::string, Kokkos::View<Word*, Memory>> views_;
+  std::vector<Kokkos::View<Word*, Memory>> views_;
 };
 
 }  // namespace crkfr::detail

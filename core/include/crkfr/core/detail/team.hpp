@@ -129,14 +129,14 @@ struct TeamLayout {
   /// Values of scratch per crew.
   int scratch = 0;
   int scratch_level = 0;
-  std::size_t scratch_bytes = 0;
+  int scratch_bytes = 0;
 };
 
 inline constexpr int most_team_threads = 256;
 
 /// `width` is the longest useful crew, and `team_size` the user's wish or 0.
-inline TeamLayout team_layout(int width, int team_size, int scratch, std::size_t value_bytes,
-                              std::size_t level_0_bytes) {
+inline TeamLayout team_layout(int width, int team_size, int scratch, int value_bytes,
+                              int level_0_bytes) {
   constexpr int usual_gpu_team = 128;
   const int threads =
       std::min(team_size > 0 ? team_size : std::max(usual_gpu_team, width), most_team_threads);

@@ -66,12 +66,14 @@ class Engine {
                              settings.team_size, AuxiliaryKernel<Eq, Target>{fields});
       }
     }
+    fields.options.tolerates_nothing = fresh;
     if (fresh) {
       survey_present(space, true);
       progress.amplitude = collect(space, true).values[O::amplitude];
     }
     fields.options.amplitude = progress.amplitude;
     survey_present(space, false);
+    fields.options.tolerates_nothing = false;
     const O found = collect(space);
     if (const std::string fault = fault_in(space, found, false); !fault.empty()) {
       throw SolverError(

@@ -88,6 +88,8 @@ struct Options {
   bool smooths_alpha;
   /// Set when a step is redone: every element gets a subcell update.
   bool watches_all;
+  /// Set for initial data, which have to keep best-effort constraints too.
+  bool tolerates_nothing;
   bool has_source;
   bool is_implicit;
   int stages;

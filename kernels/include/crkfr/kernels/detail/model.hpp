@@ -199,8 +199,8 @@ struct Model {
   }
 
   static std::vector<std::string> constraint_names() {
-    std::vector<std::string> names;
-    for (int k = 0; k < constraint_count; ++k) names.emplace_back(constraint_list<Eq>()[k].name);
+    std::vector<std::string> names(constraint_count);
+    for (int k = 0; k < constraint_count; ++k) names[k] = constraint_list<Eq>()[k].name;
     return names;
   }
 

@@ -17,6 +17,10 @@ struct KokkosBatched::MagnitudeScalarType<crkfr::Pack<Real, Lanes>> {
 template <class Real, int Lanes>
 class CRKFR_DETAIL_TRAITS_NAMESPACE::ArithTraits<crkfr::Pack<Real, Lanes>> {
  public:
+  static KOKKOS_FUNCTION crkfr::Pack<Real, Lanes> conj(const crkfr::Pack<Real, Lanes>& x) {
+    return x;
+  }
+
   /// LU names this only to shift small pivots, which we never ask for.
   static KOKKOS_FUNCTION double real(const crkfr::Pack<Real, Lanes>& x) {
     return static_cast<double>(x[0]);
@@ -130,8 +134,7 @@ CRKFR_DETAIL_OUTLINED Vec<T, Eq::variables> newton_solve(const Eq& equation, con
     damping = select(accepted, select(relaxed < 0.01, T(0), relaxed),
                      max(max(8 * norm(residual) / norm(u), 4 * damping), 1));
   }
-  const T zero = 0;
-  return select(converged, u, (zero / zero) * u);
+  return select(converged, u, T(NAN) * u);
 }
 
 /// The equation's own solve, or else Newton's.

@@ -37,9 +37,9 @@ struct OutlookKernel {
   bool measures_amplitude;
 
   KOKKOS_FUNCTION void init(O& result) const {
-    for (int i = 0; i < O::size; ++i) {
-      result.values[i] = i >= O::negated_minima && i < O::maxima ? -Limits<Scalar>::huge : 0;
-    }
+    result = {};
+    unrolled<M::constraint_count>(
+        [&](int k) { result.values[O::negated_minima + k] = -Limits<Scalar>::huge; });
   }
 
   KOKKOS_FUNCTION void join(CRKFR_DETAIL_JOINED O& result,

@@ -47,10 +47,13 @@ struct Survey {
 
   /// Scales the lanes in `active` towards their mean, until no constraint at a trace is below a
   /// tenth of that of the mean. The next step takes its wave speeds from the traces.
+  /// Best-effort constraints are left out: flattening every element that holds a flame would
+  /// ignite the gas ahead of it.
   CRKFR_DETAIL_OUTLINED void scale_traces(const State& centre, const typename Work::Mask& active,
                                           bool flatten) const {
     const Constraints at_mean = work.model.constraints(centre);
     for (int k = 0; k < count; ++k) {
+      if (M::is_best_effort(k)) continue;
       const Value floor = floor_share * pick(at_mean, k);
       const Value theta = flatten
                               ? select(active, Value(0), Value(1))
@@ -80,13 +83,13 @@ struct Survey {
         auto nodes_are_fine = is_finite(centre);
         auto too_low = !nodes_are_fine;
         unrolled<count>([&](int k) {
-          if (!M::is_best_effort(k)) nodes_are_fine = nodes_are_fine && smallest[k] > 0;
+          if (M::is_best_effort(k)) return;
+          nodes_are_fine = nodes_are_fine && smallest[k] > 0;
           // As in the final limiter, the second pass is for what round-off has undone.
-          if (pass == 0)
-            too_low = too_low || (at_traces[k] < floor_share * at_mean[k] && at_mean[k] > 0);
-          if (pass == 1 && !M::is_best_effort(k)) too_low = too_low || at_traces[k] <= 0;
+          too_low =
+              too_low || (pass == 0 ? at_traces[k] < floor_share * at_mean[k] : at_traces[k] <= 0);
+          smallest[k] = min(smallest[k], at_traces[k]);
         });
-        smallest = min(smallest, at_traces);
         // Scaling would hide a bad node, and that has to fail the step.
         if (!scales || !work.crew.needs(too_low && nodes_are_fine)) return centre;
         scale_traces(centre, too_low && nodes_are_fine, pass == 1);
@@ -130,7 +133,7 @@ struct Survey {
     Value steep = 0;
     unrolled<count>([&](int reversed) {
       const int k = count - 1 - reversed;
-      if (M::is_best_effort(k)) {
+      if (M::is_best_effort(k) && !fields.options.tolerates_nothing) {
         tolerated = max(tolerated, flag(smallest[k] <= 0));
       } else {
         fault = select(smallest[k] <= 0, Value(Fault::first_constraint + k), fault);
