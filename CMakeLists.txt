@@ -3,16 +3,20 @@ project(
   crkfr
   VERSION 0.1.0
   DESCRIPTION "Compact Runge-Kutta flux reconstruction in Kokkos"
-  LANGUAGES C CXX)
+  LANGUAGES CXX)
 
 option(CRKFR_BUILD_APPS "Build the crkfr command" ${PROJECT_IS_TOP_LEVEL})
 option(CRKFR_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CRKFR_BUILD_PERF "Build the perf suite" ${PROJECT_IS_TOP_LEVEL})
+option(CRKFR_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(CRKFR_ENABLE_MPI "Run the command on several ranks" ON)
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(CrkfrKokkos)
 include(CrkfrFlags)
+if(PROJECT_IS_TOP_LEVEL)
+  include(CrkfrCcache)
+endif()
 
 # What needs no Kokkos is a library of its own, so that a plain host compiler builds its users.
 add_library(
@@ -30,7 +34,7 @@ foreach(layer core kernels physics)
                              PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)
 endforeach()
 target_compile_features(crkfr_host PUBLIC cxx_std_20)
-set_target_properties(crkfr_host PROPERTIES POSITION_INDEPENDENT_CODE ON)
+set_target_properties(crkfr_host PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON)
 crkfr_own_target(crkfr_host)
 
 add_library(crkfr INTERFACE)
@@ -38,10 +42,14 @@ add_library(crkfr::crkfr ALIAS crkfr)
 target_link_libraries(crkfr INTERFACE crkfr_host Kokkos::kokkos Kokkos::kokkoskernels)
 
 if(CRKFR_BUILD_APPS)
+  enable_language(C) # FindHDF5 needs it.
   add_subdirectory(apps)
 endif()
 if(CRKFR_BUILD_APPS AND CRKFR_BUILD_PERF)
   add_subdirectory(perf)
+endif()
+if(CRKFR_INSTALL)
+  include(CrkfrInstall)
 endif()
 if(CRKFR_BUILD_TESTS)
   enable_testing()

@@ -1,7 +1,15 @@
-# Flags for our own targets. None of them reaches a project that links crkfr.
+# Flags for our own targets. None of them reaches a project that links crkfr::crkfr.
 
 option(CRKFR_NATIVE "Compile kernels for this machine's vector instructions" ON)
 option(CRKFR_WERROR "Treat warnings as errors" OFF)
+
+# What makes kernels fast on a CPU. A project opts in by linking crkfr::native.
+add_library(crkfr_native INTERFACE)
+add_library(crkfr::native ALIAS crkfr_native)
+if(NOT CRKFR_GPU)
+  # Nothing reads errno, and setting it keeps square roots out of vector code.
+  target_compile_options(crkfr_native INTERFACE -march=native -fno-math-errno)
+endif()
 
 function(crkfr_own_target target)
   set_target_properties(
@@ -12,12 +20,9 @@ endfunction()
 # For targets that instantiate kernels.
 function(crkfr_kernel_target target)
   crkfr_own_target(${target})
-  target_link_libraries(${target} PUBLIC crkfr::crkfr)
-  if(CRKFR_NATIVE AND NOT CRKFR_GPU)
-    target_compile_options(${target} PRIVATE -march=native)
+  target_link_libraries(${target} PRIVATE crkfr::crkfr $<$<BOOL:${CRKFR_NATIVE}>:crkfr::native>)
+  # The kernels unroll and vectorise by themselves; -O3 only adds to their compile time.
+  if(NOT CRKFR_GPU)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
   endif()
-  # Nothing reads errno, and setting it keeps square roots out of vector code.
-  target_compile_options(${target} PRIVATE -fno-math-errno)
-  # The kernels unroll and vectorise by themselves; -O3 only doubles their compile time.
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
 endfunction()

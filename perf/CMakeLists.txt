@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
-set(CRKFR_PERF_SYSTEMS "glm_mhd:2;euler:3;glm_mhd:3"
+set(CRKFR_PERF_SYSTEMS "glm_mhd:2"
     CACHE STRING "Systems that the suite also compiles for float, for one lane and to count flops")
 
 set(type_euler Euler)

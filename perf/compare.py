@@ -117,7 +117,9 @@ def print_details(results: Results) -> None:
     )
     totals = ["solution_copies", "peak_gflops"]
     if int(results.context["ranks"]) > 1:
-        totals += [f"{x}_per_step" for x in ("exchanges", "messages", "message_bytes", "all_reduces")]
+        totals += [
+            f"{x}_per_step" for x in ("exchanges", "messages", "message_bytes", "all_reduces")
+        ]
     print_table(
         [f"{results.label}: whole step", *totals],
         [[name, *(f"{line[key]:.4g}" for key in totals)] for name, line in lines.items()],
@@ -136,7 +138,9 @@ def plot(files: list[Results], path: Path) -> None:
         speeds = [1e3 / line[TIME] for line in results.lines.values()]
         bars.barh(rows, speeds, 0.8 / len(files), color=colour, label=results.label)
 
-        counted = [x for name, x in results.lines.items() if "/double/" in name and "stages.flops" in x]
+        counted = [
+            x for name, x in results.lines.items() if "/double/" in name and "stages.flops" in x
+        ]
         if not counted:
             continue
         peak = statistics.median(line["peak_gflops"] for line in counted)
@@ -145,7 +149,9 @@ def plot(files: list[Results], path: Path) -> None:
         for kernel, marker in zip(KERNELS, "os^", strict=True):
             intensity = [x[f"{kernel}.flops"] / x[f"{kernel}.bytes"] for x in counted]
             rate = [x[f"{kernel}.flops"] / x[f"{kernel}.ns"] for x in counted]
-            roof.scatter(intensity, rate, color=colour, marker=marker, label=f"{results.label} {kernel}")
+            roof.scatter(
+                intensity, rate, color=colour, marker=marker, label=f"{results.label} {kernel}"
+            )
     bars.set_yticks(range(len(names)), names, fontsize=7)
     bars.set(xscale="log", xlabel="million points per second and step", ylim=(len(names), -1))
     roof.set(xscale="log", yscale="log", xlabel="flops per byte", ylabel="GFlop/s", title="double")
@@ -175,7 +181,9 @@ def main() -> int:
     if arguments.plot:
         plot(files, arguments.plot)
     found = disagreements(files)
-    print("\n" + ("\n".join(["The solutions DISAGREE:", *found]) if found else "The solutions agree."))
+    print(
+        "\n" + ("\n".join(["The solutions DISAGREE:", *found]) if found else "The solutions agree.")
+    )
     return 1 if found else 0
 
 

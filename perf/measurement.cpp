@@ -168,8 +168,7 @@ void Measurement::operator()(benchmark::State& state) {
                          std::pow(workload_.elements, workload_.dimension);
   double bytes = 0;
   for (const auto& [label, size] : views) bytes += size * rank_count;
-  out["solution_copies"] =
-      bytes / (all_points * variables * (single ? sizeof(float) : sizeof(double)));
+  out["solution_copies"] = bytes / (all_points * variables * (single ? 4 : 8));
   if (traffic) {
     for (const auto& [name, count] : traffic->counts)
       out[name + "_per_step"] = count / (2 * steps());

@@ -11,6 +11,9 @@ target_compile_definitions(crkfr_command PRIVATE CRKFR_VERSION="${PROJECT_VERSIO
 target_compile_options(crkfr_command PRIVATE -O0)
 crkfr_own_target(crkfr_command)
 
+# What a project links to give its own equations the command.
+add_library(crkfr::command ALIAS crkfr_command)
+
 add_executable(crkfr_executable main.cpp)
 target_link_libraries(crkfr_executable PRIVATE crkfr_command crkfr_equations)
 crkfr_own_target(crkfr_executable)

@@ -47,6 +47,10 @@ if(NOT CRKFR_GPU)
   set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
+add_executable(crkfr_link_check EXCLUDE_FROM_ALL link_check.cpp)
+target_link_libraries(crkfr_link_check PRIVATE crkfr_equations crkfr_backend)
+crkfr_own_target(crkfr_link_check)
+
 list(LENGTH sources compiled)
 string(COMPARE EQUAL "${compiled}" "${possible}" complete)
 set(CRKFR_HAS_ALL_EQUATIONS ${complete} CACHE INTERNAL "Whether the lists above leave nothing out")

@@ -31,6 +31,7 @@ add_library(
   src/summary.cpp
   src/xdmf.cpp)
 crkfr_own_target(crkfr_run)
+set_target_properties(crkfr_run PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 target_include_directories(crkfr_run PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(crkfr_run PUBLIC crkfr_app_interface PRIVATE fmt::fmt HDF5::HDF5)
 set_property(SOURCE src/parallel.cpp src/ranks.cpp

@@ -1,4 +1,4 @@
-"""Runs the examples of the manual's pages on output. Those marked `bash` need a cluster."""
+"""Runs the examples of the manual. Those marked `bash` need a cluster."""
 
 import os
 import re
@@ -12,9 +12,11 @@ from run_support import launch, skip_unless_built
 ROOT = Path(__file__).resolve().parents[2]
 
 
-@pytest.mark.parametrize("page", ["output.md", "clusters.md", "plotting.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "output.md", "clusters.md", "plotting.md"])
 def test_the_examples_run_in_order(tmp_path, page):
     skip_unless_built("euler", 1)
+    skip_unless_built("euler", 2)
+    skip_unless_built("glm_mhd", 2)
     examples = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
     assert examples
     search_paths = [
