@@ -25,4 +25,5 @@ target_link_libraries(
   PRIVATE fmt::fmt muparser::muparser tomlplusplus::tomlplusplus)
 target_compile_options(crkfr_input PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 crkfr_own_target(crkfr_input)
-set_target_properties(crkfr_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 7)
+set_target_properties(crkfr_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+set_source_files_properties(formulas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
