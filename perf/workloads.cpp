@@ -106,7 +106,9 @@ std::vector<Workload> workloads(double scale) {
     vary().limited = true;
     vary().elements = base.dimension == 2 ? 512 : 40;
   }
-  all.push_back({.equation = "glm_mhd", .limited = true, .flow = "orszag_tang"});
+  // Smaller, because it has to be run to its starting time first.
+  all.push_back({.equation = "glm_mhd", .elements = 64});
+  all.push_back({.equation = "glm_mhd", .elements = 64, .limited = true, .flow = "orszag_tang"});
   for (const int degree : {1, 2, 4, 5}) all.push_back({.equation = "glm_mhd", .degree = degree});
   for (const char* equation :
        {"advection", "euler", "ten_moment", "shear_shallow_water", "multi_ion_mhd"})
