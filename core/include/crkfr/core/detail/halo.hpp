@@ -29,6 +29,7 @@ template <class Target>
 struct HaloCopy {
   using Value = typename Target::value_type;
   static constexpr int most_parts = 3;
+  static constexpr int threads_per_face = Target::on_host ? 1 : 32;
 
   Vec<HaloPart<Value>, most_parts> parts;
   const HaloFace* faces;
@@ -38,18 +39,19 @@ struct HaloCopy {
   bool packing;
 
   KOKKOS_FUNCTION void operator()(std::int64_t index) const {
-    const HaloFace face = faces[index / per_face];
+    const HaloFace face = faces[index / threads_per_face];
     const int slot = packing ? face.element_slot : face.ghost_slot;
-    int offset = static_cast<int>(index % per_face);
+    auto* message = buffer + index / threads_per_face * per_face;
     unrolled<most_parts>([&](int number) {
       const HaloPart<Value>& part = parts[number];
-      if (offset >= 0 && offset < part.row_size) {
-        const RowMap rows{element_batches, part.rows_per_batch, face.side % part.rows_per_batch};
-        auto& value =
-            part.data[rows(slot / Target::lanes) * part.row_size + offset][slot % Target::lanes];
-        (packing ? buffer[index] : value) = packing ? value : buffer[index];
+      const RowMap rows{element_batches, part.rows_per_batch, face.side % part.rows_per_batch};
+      Value* const row = part.data + rows(slot / Target::lanes) * part.row_size;
+      for (auto i = static_cast<int>(index % threads_per_face); i < part.row_size;
+           i += threads_per_face) {
+        auto& value = row[i][slot % Target::lanes];
+        (packing ? message[i] : value) = packing ? value : message[i];
       }
-      offset -= part.row_size;
+      message += part.row_size;
     });
   }
 };
@@ -111,7 +113,8 @@ class HaloExchange {
     copy_.buffer = packing ? buffers_ : buffers_ + count_;
     copy_.packing = packing;
     Kokkos::parallel_for(packing ? "crkfr::halo_pack" : "crkfr::halo_unpack",
-                         light_range(space, count_), copy_);
+                         light_range(space, count_ / copy_.per_face * copy_.threads_per_face),
+                         copy_);
   }
 
   Communicator* communicator_ = nullptr;
