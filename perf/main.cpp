@@ -50,11 +50,14 @@ std::string processor_name() {
 std::optional<app::EquationEntry> find_entry(const Workload& workload, const std::string& kind) {
   std::vector<Variant> all = variants();
   const bool is_double = app::backend_info().precision == "double";
-  for (const app::EquationEntry& entry : app::built_in_equations())
+  for (const app::EquationEntry& entry : app::built_in_equations()) {
     all.push_back({is_double ? "double" : "float", entry});
+  }
   for (const auto& [variant, entry] : all) {
-    if (variant == kind && entry.name == workload.equation && entry.dimension == workload.dimension)
+    if (variant == kind && entry.name == workload.equation &&
+        entry.dimension == workload.dimension) {
       return entry;
+    }
   }
   return {};
 }

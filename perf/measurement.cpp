@@ -146,8 +146,9 @@ void Measurement::operator()(benchmark::State& state) {
   double step_seconds = 0;
   std::map<std::string, double> kernel_seconds;
   while (state.KeepRunning()) {
-    for (const auto& [label, record] : record_kernels(step))
+    for (const auto& [label, record] : record_kernels(step)) {
       kernel_seconds[label] += record.seconds;
+    }
     const auto start = std::chrono::steady_clock::now();
     step();
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
@@ -170,8 +171,9 @@ void Measurement::operator()(benchmark::State& state) {
   for (const auto& [label, size] : views) bytes += size * rank_count;
   out["solution_copies"] = bytes / (all_points * variables * (single ? 4 : 8));
   if (traffic) {
-    for (const auto& [name, count] : traffic->counts)
+    for (const auto& [name, count] : traffic->counts) {
       out[name + "_per_step"] = count / (2 * steps());
+    }
   }
 
   const bool has_product =

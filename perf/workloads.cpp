@@ -32,8 +32,9 @@ Values smooth(const std::string& equation, int dimension, double phase) {
   const double r = std::sqrt(0.5);
   if (equation == "glm_mhd") return {1, -r * s, r * s, c, 0.1, r - r * s, r + r * s, c, 0};
   if (equation == "multi_ion_mhd") return {1, s, c, 1 + s, s, c, 0.1, 1, 1 + c, c, 0.1, s, 0.5, 0};
-  if (equation == "ten_moment" || equation == "shear_shallow_water")
+  if (equation == "ten_moment" || equation == "shear_shallow_water") {
     return {1 + s, 0.5, c, 1, s, 1};
+  }
   if (equation == "jin_xin") return {1 + s, (1 + s) * (1 + s) / 2};
   if (equation == "advection") return {s};
   Values gas(dimension + 2, 1);
@@ -76,8 +77,9 @@ app::ParameterValues Workload::parameters(const app::EquationEntry& entry) const
     // Mild enough for the explicit run to be stable.
     values = {{"eps", {0.1}}, {"A", {1}}, {"T_A", {1}}, {"q0", {1}}, {"W", {}}, {"C_ion", {10}}};
   }
-  for (const app::Parameter& parameter : entry.parameters)
+  for (const app::Parameter& parameter : entry.parameters) {
     values.emplace(parameter.name, parameter.fallback);
+  }
   return values;
 }
 
@@ -111,8 +113,9 @@ std::vector<Workload> workloads(double scale) {
   all.push_back({.equation = "glm_mhd", .elements = 64, .limited = true, .flow = "orszag_tang"});
   for (const int degree : {1, 2, 4, 5}) all.push_back({.equation = "glm_mhd", .degree = degree});
   for (const char* equation :
-       {"advection", "euler", "ten_moment", "shear_shallow_water", "multi_ion_mhd"})
+       {"advection", "euler", "ten_moment", "shear_shallow_water", "multi_ion_mhd"}) {
     all.push_back({equation});
+  }
   all.push_back({"euler", 1, 65536});
   for (const char* flow : {"explicit", "implicit"}) {
     all.push_back({.equation = "jin_xin", .dimension = 1, .elements = 65536, .flow = flow});
@@ -120,8 +123,9 @@ std::vector<Workload> workloads(double scale) {
       all.push_back({.equation = equation, .elements = 64, .flow = flow});
     }
   }
-  for (Workload& workload : all)
+  for (Workload& workload : all) {
     workload.elements = std::max(2, static_cast<int>(std::lround(scale * workload.elements)));
+  }
   return all;
 }
 

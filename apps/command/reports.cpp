@@ -153,8 +153,9 @@ std::string info_report(const std::vector<EquationEntry>& equations) {
 
 std::string convergence_report(const std::vector<Level>& levels) {
   std::string text = fmt::format("{:<9} {:>14}", "variable", "elements");
-  for (const char* norm : {"L1", "L2", "Linf"})
+  for (const char* norm : {"L1", "L2", "Linf"}) {
     text += fmt::format("  {:>10} {:>6}", norm, "order");
+  }
   for (std::size_t variable = 0; variable < levels.front().errors.size(); ++variable) {
     text += "\n";
     ErrorNorms coarser;

@@ -41,8 +41,9 @@ TEST_CASE("quadrature rules are exact to their degree and no further") {
   const int exact = 2 * count - (points == Points::gauss ? 1 : 3);
   for (int degree = 0; degree <= exact + 1; ++degree) {
     double integral = 0;
-    for (int i = 0; i < count; ++i)
+    for (int i = 0; i < count; ++i) {
       integral += rule.weights[i] * orthonormal_legendre(degree, rule.nodes[i]);
+    }
     CAPTURE(count, points, degree);
     CHECK((std::abs(integral - (degree == 0 ? 1 : 0)) < 1e-13) == (degree <= exact));
   }

@@ -23,8 +23,9 @@ inline void check_against_reference(const std::string& name, const Norms& norms)
     std::ranges::replace(line, '|', ' ');
     std::istringstream row(line);
     std::string first;
-    if (Norms read; row >> first >> read.l1 >> read.l2 >> read.energy && first == name)
+    if (Norms read; row >> first >> read.l1 >> read.l2 >> read.energy && first == name) {
       expected = read;
+    }
   }
   INFO(name);
   CHECK(std::abs(norms.l1 - expected.l1) < 1e-11);

@@ -17,8 +17,9 @@ namespace {
 app::EquationEntry variant(const std::string& kind) {
   for (const perf::Variant& candidate : perf::variants()) {
     if (candidate.kind == kind && candidate.entry.name == "glm_mhd" &&
-        candidate.entry.dimension == 2)
+        candidate.entry.dimension == 2) {
       return candidate.entry;
+    }
   }
   throw std::invalid_argument("CRKFR_PERF_SYSTEMS lacks glm_mhd:2");
 }

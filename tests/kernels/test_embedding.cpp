@@ -99,8 +99,9 @@ TEST_CASE("the implicit solve works alone, and reports the points that it cannot
   CHECK(implicit_solve(Quick::execution_space(), Explosive{}, states, 0.4, SolveMethod::newton) ==
         2);
   Kokkos::deep_copy(host, states);
-  for (int i = 0; i < 11; ++i)
+  for (int i = 0; i < 11; ++i) {
     CHECK(host(i, 1) == Approx(i == 3 || i == 10 ? 50 : 0.5).epsilon(1e-14));
+  }
 }
 
 TEST_CASE("Jin-Xin with a speed set before each step matches the authors' code", "[reference]") {

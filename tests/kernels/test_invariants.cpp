@@ -83,8 +83,9 @@ TEST_CASE("a wall equals the mirrored periodic problem, B terms included", "[inv
   for (int v = 0; v < 9; ++v) {
     const auto expected = by_position(*whole, v);
     double largest = 0;
-    for (const auto& [x, value] : by_position(*half, v))
+    for (const auto& [x, value] : by_position(*half, v)) {
       largest = std::max(largest, std::abs(value - expected.at(x)));
+    }
     CHECK(largest < 1e-12);
   }
 }
@@ -111,8 +112,9 @@ TEST_CASE("a one-dimensional problem is the same along every axis", "[invariants
   INFO("limiter " << limiter << ", axis " << axis << " of " << dimension);
   const auto expected = solve(1, 0);
   double largest = 0;
-  for (const auto& [x, value] : solve(dimension, axis))
+  for (const auto& [x, value] : solve(dimension, axis)) {
     largest = std::max(largest, std::abs(value - expected.at({x[axis], 0, 0})));
+  }
   CHECK(largest < 1e-12);
 }
 

@@ -72,8 +72,9 @@ void run_random_problems(int count, unsigned seed) {
       const double end = 16 * simulation->report().dt / simulation->settings().cfl.value();
       while (simulation->progress().time < end) {
         simulation->step(end);
-        if (!(std::ranges::min(simulation->report().constraint_minima) > 0))
+        if (!(std::ranges::min(simulation->report().constraint_minima) > 0)) {
           throw std::runtime_error("inadmissible");
+        }
       }
     }());
     steps += simulation->progress().steps;

@@ -173,8 +173,9 @@ TEST_CASE("a two-ion shock tube becomes one fluid as collisions grow", "[stiff]"
     const Values light = conserved(*plasma, 3);
     const Values heavy = conserved(*plasma, 8);
     double distance = 0;
-    for (std::size_t i = 0; i < rho.size(); ++i)
+    for (std::size_t i = 0; i < rho.size(); ++i) {
       distance += std::abs(light[i] + heavy[i] - rho[i]) / static_cast<double>(rho.size());
+    }
     CHECK(distance < 1.05 * previous);
     previous = distance;
   }

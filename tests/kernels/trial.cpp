@@ -93,8 +93,9 @@ std::unique_ptr<app::Simulation> Trial::start() const {
   for (const app::EquationEntry& entry : build ? std::vector{*build} : entries) {
     if (entry.name != equation || entry.dimension != problem.mesh.dimension()) continue;
     app::ParameterValues values = parameters;
-    for (const app::Parameter& parameter : entry.parameters)
+    for (const app::Parameter& parameter : entry.parameters) {
       values.emplace(parameter.name, parameter.fallback);
+    }
     auto simulation = entry.create(values, problem, nullptr);
     simulation->sample(field(primitive));
     simulation->start();

@@ -40,8 +40,10 @@ class Random {
     const auto names = model.primitive_names();
     for (int v = 0; v < Eq::variables; ++v) {
       const std::string& name = names[v];
-      if (name != "psi" && name != "P12" && std::string("rhpPY").find(name[0]) != std::string::npos)
+      if (name != "psi" && name != "P12" &&
+          std::string("rhpPY").find(name[0]) != std::string::npos) {
         primitive[v] = (*this)(0.6, 2);
+      }
     }
     return join(model.to_conserved(primitive), vector<Model<Eq>::coefficient_count>(-1, 1));
   }

@@ -146,8 +146,9 @@ class Toy final : public Simulation {
     std::vector<double> greetings(ranks_->size(), rank);
     std::vector<Message> messages;
     for (int other = 0; other < ranks_->size(); ++other) {
-      if (other != ranks_->rank())
+      if (other != ranks_->rank()) {
         messages.push_back({other, &rank, &greetings[other], sizeof rank});
+      }
     }
     ranks_->start_exchange(messages);
     ranks_->finish_exchange();

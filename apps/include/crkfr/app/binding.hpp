@@ -72,11 +72,13 @@ class SolverSimulation final : public Simulation {
   SolverSimulation(const Eq& equation, const Problem& problem,
                    std::shared_ptr<Communicator> communicator)
       : solver_(equation, problem.mesh, problem.settings, {}, std::move(communicator)) {
-    if (problem.forcing.evaluate)
+    if (problem.forcing.evaluate) {
       solver_.set_forcing(as_function<variables>(problem.forcing, given));
+    }
     if constexpr (Model::coefficient_count > 0) {
-      if (problem.coefficients.evaluate)
+      if (problem.coefficients.evaluate) {
         solver_.set_coefficients(as_function<Model::coefficient_count>(problem.coefficients));
+      }
     }
     for (int side = 0; side < 2 * Eq::dimension; ++side) {
       const BoundaryFunction& boundary = problem.boundaries.at(side);

@@ -118,8 +118,9 @@ class MpiCommunicator final : public Communicator {
       const double* a = static_cast<const double*>(from) + record * length;
       double* b = static_cast<double*>(into) + record * length;
       const auto maxima = static_cast<std::size_t>(a[0]);
-      for (std::size_t i = 1; i < length; ++i)
+      for (std::size_t i = 1; i < length; ++i) {
         b[i] = i <= maxima ? larger(a[i], b[i]) : a[i] + b[i];
+      }
     }
   }
 

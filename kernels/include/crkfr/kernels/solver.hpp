@@ -23,8 +23,9 @@ class Solver : public Workspace<Eq, Target> {
   void step(double until = std::numeric_limits<double>::infinity()) {
     Engine& engine = this->surveyed();
     const double time = engine.progress.time;
-    if (!(until > time))
+    if (!(until > time)) {
       throw std::invalid_argument("a step must end after t = " + detail::to_text(time));
+    }
 
     double limit = engine.step_limit();
     for (int attempt = 0;; ++attempt) {

@@ -60,8 +60,9 @@ class Workspace {
   void set_equation(const Physics& equation) { changed().fields.resting = {equation}; }
 
   void set_boundary(Side side, BoundaryKind kind) {
-    if (kind == BoundaryKind::dirichlet)
+    if (kind == BoundaryKind::dirichlet) {
       throw std::invalid_argument("a Dirichlet boundary needs a function");
+    }
     if (kind == BoundaryKind::wall && !detail::has_flips_at_wall<Physics>) {
       throw std::invalid_argument("this equation has no walls");
     }

@@ -92,8 +92,9 @@ class HaloExchange {
   void start(const Space& space) {
     if (messages_.empty()) return;
     copy(space, true);
-    if (!staging_.empty())
+    if (!staging_.empty()) {
       copy_values<Kokkos::HostSpace, Memory>(space, staging_.data(), buffers_, count_);
+    }
     space.fence();
     communicator_->start_exchange(messages_);
   }

@@ -47,8 +47,9 @@ inline Options make_options(const Settings& settings) {
   options.is_implicit = settings.tableau.value().is_implicit();
   options.stages = settings.tableau.value().stages();
   options.team_size = settings.team_size;
-  for (const int v : limiter.indicator_variables)
+  for (const int v : limiter.indicator_variables) {
     options.indicator_bits |= std::uint64_t{1} << (v + 1);
+  }
   options.indicator_threshold = indicator_threshold(settings.degree);
   options.alpha_max = limiter.alpha_max;
   return options;
@@ -110,8 +111,9 @@ inline double largest_inverse_width(const Mesh& mesh) {
   double total = 0;
   for (int d = 0; d < mesh.dimension(); ++d) {
     double narrowest = mesh.axis(d).width(0);
-    for (std::int64_t i = 1; i < mesh.axis(d).elements(); ++i)
+    for (std::int64_t i = 1; i < mesh.axis(d).elements(); ++i) {
       narrowest = std::min(narrowest, mesh.axis(d).width(i));
+    }
     total += 1 / narrowest;
   }
   return total;

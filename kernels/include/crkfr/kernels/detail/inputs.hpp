@@ -114,8 +114,9 @@ class Inputs {
     const BatchRange all{0, tables_.batches};
     const int stage_times = fields.options.stages + 1;
     const auto prepare = [&](auto& samples, const char* name, int times, int rows, int points) {
-      if (samples.times != times)
+      if (samples.times != times) {
         samples.field.allocate(storage_, space, name, std::int64_t{times} * rows, points);
+      }
       samples.times = times;
       samples.rows = rows;
     };
@@ -126,8 +127,9 @@ class Inputs {
     if constexpr (M::coefficient_count > 0) {
       prepare(fields.coefficients, "coefficients", std::max(times_of(coefficients, stage_times), 1),
               all.count, shape.nodes());
-      if (coefficients)
+      if (coefficients) {
         sample(space, coefficients, fields.coefficients.at(stage_times - 1), all, time);
+      }
       copy_coefficients(space, fields, false);
       copy_coefficients(space, fields, true);
     }

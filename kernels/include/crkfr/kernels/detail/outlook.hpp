@@ -63,8 +63,9 @@ struct OutlookKernel {
       }
     };
     const auto count = [&](int i, const typename Target::value_type& pack) {
-      for (int lane = 0; lane < lanes; ++lane)
+      for (int lane = 0; lane < lanes; ++lane) {
         result.values[i] += static_cast<double>(pack[lane]) > 0 ? 1 : 0;
+      }
     };
 
     if (ghost >= 0) {

@@ -45,8 +45,9 @@ StagePlan<Real> make_stage_plan(const Tableau& tableau, bool has_sources, double
     }
     if (i == stages) break;
     plan.pending[i] = gathers ? plan.pending_blocks++ : -1;
-    if (sources.a[i][i] != 0)
+    if (sources.a[i][i] != 0) {
       plan.inverse_diagonal[i] = static_cast<Real>(1 / (dt * sources.a[i][i]));
+    }
     plan.averaging[i] = static_cast<Real>(fluxes.b[i]);
   }
   return plan;
@@ -158,8 +159,9 @@ struct StageKernel {
     if (i == 0) {
       s.stage.store(node, old.load(node));
       step.store(node, old.template load<variables>(node));
-      for (int k = 0; k < plan.pending_blocks; ++k)
+      for (int k = 0; k < plan.pending_blocks; ++k) {
         (s.pending + k).store(node, old.template load<variables>(node));
+      }
       if constexpr (has_source<Eq>) s.unsolved(0, node) = 0;
     } else {
       const Value* known =
@@ -168,12 +170,14 @@ struct StageKernel {
       s.stage.store(
           node, Over<variables>::read(known, old.stride()) + plan.flux_terms[i][i - 1] * residual);
       step.add(node, plan.flux_terms[plan.stages][i - 1], residual);
-      if (plan.pending_blocks > 0)
+      if (plan.pending_blocks > 0) {
         pass_on(s, node, s.residual.load(node), plan.flux_terms, i - 1, i + 1);
+      }
     }
     if constexpr (M::coefficient_count > 0) {
-      if (fields.coefficients.times > 1)
+      if (fields.coefficients.times > 1) {
         s.stage.store(node, fields.coefficients(i, batch).load(node), variables);
+      }
     }
     if (plan.needs_source[i]) {
       const Variables source = apply_source(model, s, batch, i, node);
@@ -242,8 +246,9 @@ struct StageKernel {
     if constexpr (alone) {
       // Line by line, so that what one phase writes is in the first-level cache for the next.
       for (int line = 0; line < shape.lines(); ++line) {
-        for (int p = 0; p < shape.length() && axis == 0; ++p)
+        for (int p = 0; p < shape.length() && axis == 0; ++p) {
           form_stage(model, s, batch, i, shape.node(axis, line, p));
+        }
         if (!plan.needs_flux[i]) continue;
         for (int p = 0; p < shape.length(); ++p) evaluate(line, p);
         ahead.advance();
@@ -255,8 +260,9 @@ struct StageKernel {
         crew.each(shape.nodes(),
                   [&](int node) { f(shape.line(axis, node), shape.position(axis, node)); });
       };
-      if (axis == 0)
+      if (axis == 0) {
         crew.each(shape.nodes(), [&](int node) { form_stage(model, s, batch, i, node); });
+      }
       if (!plan.needs_flux[i]) return;
       at_nodes(evaluate);
       crew.sync();

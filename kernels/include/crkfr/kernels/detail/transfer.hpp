@@ -26,8 +26,9 @@ struct Strided {
 inline void require_fit(const Vec<std::int64_t, 3>& extents, int first,
                         const Vec<std::int64_t, 3>& whole) {
   if (extents[0] == whole[0] && extents[1] == whole[1] && first >= 0 &&
-      first + extents[2] <= whole[2])
+      first + extents[2] <= whole[2]) {
     return;
+  }
   const auto text = [](const Vec<std::int64_t, 3>& e) {
     return "(" + std::to_string(e[0]) + ", " + std::to_string(e[1]) + ", " + std::to_string(e[2]) +
            ")";
@@ -98,8 +99,9 @@ struct PrimitiveExportKernel {
     const auto point = static_cast<int>(index % field.points);
     const auto primitive = model.to_primitive(make_vec<Eq::variables>(
         [&](int v) { return Scalar(static_cast<double>(field(element, v, point))); }));
-    for (int c = 0; c < to.extents[2]; ++c)
+    for (int c = 0; c < to.extents[2]; ++c) {
       to(element, point, c) = static_cast<T>(pick(primitive, first + c)[0]);
+    }
   }
 };
 
