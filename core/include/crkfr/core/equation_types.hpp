@@ -10,6 +10,8 @@ struct Constraint {
   bool concave = true;
   /// The first-order scheme may break it. A breach is counted and does not fail the step.
   bool best_effort = false;
+  /// Face traces may break it; no element is scaled towards its mean for its sake.
+  bool nodes_only = false;
 };
 
 /// The rates that set a step, over all elements. Each is a sum over the axes.

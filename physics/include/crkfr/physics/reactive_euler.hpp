@@ -105,8 +105,10 @@ struct ReactiveEuler {
 
   static constexpr Vec<int, 1> stiff_components() { return {reactant}; }
 
+  /// A trace of an element that holds a flame always has Y < 0. Flattening that element would
+  /// ignite the gas ahead, and give a weak detonation at the wrong speed.
   static constexpr Vec<Constraint, 3> constraint_list() {
-    return {{{"rho"}, {.name = "rhoY", .best_effort = true}, {"p"}}};
+    return {{{"rho"}, {.name = "rhoY", .best_effort = true, .nodes_only = true}, {"p"}}};
   }
 
   template <class T>

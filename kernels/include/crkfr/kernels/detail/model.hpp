@@ -81,6 +81,7 @@ struct Model {
   static constexpr int speed_parts =
       decltype(as_vec(std::declval<const Eq&>().wave_speed(0, Vec<Scalar, state_size>{})))::size;
   static constexpr unsigned concave_bits = constraint_bits<Eq>(&Constraint::concave);
+  static constexpr unsigned nodes_only_bits = constraint_bits<Eq>(&Constraint::nodes_only);
   static constexpr unsigned best_effort_bits = constraint_bits<Eq>(&Constraint::best_effort);
 
   template <class T>
@@ -139,6 +140,7 @@ struct Model {
   }
 
   static CRKFR_FUNCTION bool is_concave(int k) { return ((concave_bits >> k) & 1U) != 0; }
+  static CRKFR_FUNCTION bool is_nodes_only(int k) { return ((nodes_only_bits >> k) & 1U) != 0; }
   static CRKFR_FUNCTION bool is_best_effort(int k) { return ((best_effort_bits >> k) & 1U) != 0; }
 
   /// Whether a state is finite and keeps every constraint that it has to.

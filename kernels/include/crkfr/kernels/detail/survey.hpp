@@ -47,13 +47,11 @@ struct Survey {
 
   /// Scales the lanes in `active` towards their mean, until no constraint at a trace is below a
   /// tenth of that of the mean. The next step takes its wave speeds from the traces.
-  /// Best-effort constraints are left out: flattening every element that holds a flame would
-  /// ignite the gas ahead of it.
   CRKFR_DETAIL_OUTLINED void scale_traces(const State& centre, const typename Work::Mask& active,
                                           bool flatten) const {
     const Constraints at_mean = work.model.constraints(centre);
     for (int k = 0; k < count; ++k) {
-      if (M::is_best_effort(k)) continue;
+      if (M::is_nodes_only(k)) continue;
       const Value floor = floor_share * pick(at_mean, k);
       const Value theta = flatten
                               ? select(active, Value(0), Value(1))
@@ -83,11 +81,11 @@ struct Survey {
         auto nodes_are_fine = is_finite(centre);
         auto too_low = !nodes_are_fine;
         unrolled<count>([&](int k) {
-          if (M::is_best_effort(k)) return;
-          nodes_are_fine = nodes_are_fine && smallest[k] > 0;
+          if (!M::is_best_effort(k)) nodes_are_fine = nodes_are_fine && smallest[k] > 0;
+          if (M::is_nodes_only(k)) return;
           // As in the final limiter, the second pass is for what round-off has undone.
-          too_low =
-              too_low || (pass == 0 ? at_traces[k] < floor_share * at_mean[k] : at_traces[k] <= 0);
+          const auto low = pass == 0 ? at_traces[k] < floor_share * at_mean[k] : at_traces[k] <= 0;
+          too_low = too_low || (low && at_mean[k] > 0);
           smallest[k] = min(smallest[k], at_traces[k]);
         });
         // Scaling would hide a bad node, and that has to fail the step.
