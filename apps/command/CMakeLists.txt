@@ -6,7 +6,9 @@ target_link_libraries(
   crkfr_command
   PUBLIC crkfr_app_interface
   PRIVATE crkfr_backend crkfr_input crkfr_run fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11>)
-target_compile_definitions(crkfr_command PRIVATE CRKFR_VERSION="${PROJECT_VERSION}")
+# Kokkos's launcher for nvcc strips the quotes from a string on the command line.
+file(CONFIGURE OUTPUT version.hpp CONTENT "#define CRKFR_VERSION \"${PROJECT_VERSION}\"\n")
+target_include_directories(crkfr_command PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 # Nothing here runs for more than a moment, and CLI11 is slow to optimise.
 target_compile_options(crkfr_command PRIVATE -O0)
 crkfr_own_target(crkfr_command)

@@ -14,6 +14,8 @@
 #include <filesystem>
 #include <map>
 
+#include "version.hpp"
+
 namespace crkfr::app::detail {
 namespace {
 

@@ -12,6 +12,8 @@
 #include <fstream>
 #include <utility>
 
+#include "version.hpp"
+
 namespace crkfr::app::detail {
 namespace {
 
