@@ -16,7 +16,7 @@ add_test(NAME core COMMAND crkfr_test_core)
 add_executable(crkfr_test_physics physics/test_physics.cpp)
 target_link_libraries(crkfr_test_physics PRIVATE crkfr_test_main)
 crkfr_kernel_target(crkfr_test_physics)
-target_compile_options(crkfr_test_physics PRIVATE -Og)
+target_compile_options(crkfr_test_physics PRIVATE ${CRKFR_QUICK_OPTIMISATION})
 add_test(NAME physics COMMAND crkfr_test_physics)
 
 if(CRKFR_BUILD_APPS)

@@ -2,7 +2,7 @@
 add_library(crkfr_test_own_kernels OBJECT test_embedding.cpp)
 target_link_libraries(crkfr_test_own_kernels PUBLIC crkfr_test_main crkfr_app_interface)
 crkfr_kernel_target(crkfr_test_own_kernels)
-target_compile_options(crkfr_test_own_kernels PRIVATE -Og)
+target_compile_options(crkfr_test_own_kernels PRIVATE ${CRKFR_QUICK_OPTIMISATION})
 
 add_executable(crkfr_test_kernels ../kokkos_listener.cpp trial.cpp test_accuracy.cpp test_invariants.cpp
                                   test_limiter.cpp test_reference.cpp test_stiff.cpp)
