@@ -23,7 +23,7 @@ struct MultiplyAdd {
   int rounds;
   double factor;
 
-  KOKKOS_FUNCTION void operator()(int thread) const {
+  CRKFR_DETAIL_KERNEL void operator()(int thread) const {
     auto x = make_vec<chains>([&](int i) { return Value(thread + i); });
     const Value a = factor;
     const Value b = 1 - factor;

@@ -46,7 +46,7 @@ struct StepKernels {
       std::cout << name << ' ' << layout.crews * layout.crew_size << ' ' << layout.scratch_bytes
                 << ' ' << layout.scratch_level << '\n';
     };
-    const auto plan = detail::make_stage_plan<double>(settings.tableau.value(), false, 1);
+    const auto plan = detail::make_stage_plan<double>(settings.tableau.value(), false, false, 1);
     print("StageKernel", shape.nodes(),
           detail::StageKernel<Eq, Target<>, TunedShape>{fields, TunedShape(4), plan, 0});
     print("SubcellKernel", shape.nodes(), detail::SubcellKernel<Eq, Target<>>{fields, 1});

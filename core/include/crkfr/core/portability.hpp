@@ -11,7 +11,12 @@
 #endif
 
 /// Marks a function that kernels call, on the host and on the device.
+#if CRKFR_DETAIL_GPU_BUILD || defined(__clang__)
 #define CRKFR_FUNCTION KOKKOS_FORCEINLINE_FUNCTION
+#else
+// g++ flattens a kernel all the way down, but not past a function whose inlining is forced.
+#define CRKFR_FUNCTION inline
+#endif
 
 /// Unrolls the next loop, so that the small arrays it indexes can live in registers.
 #if defined(__CUDA_ARCH__) || defined(__clang__)

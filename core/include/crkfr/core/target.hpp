@@ -31,6 +31,9 @@ struct Target {
   static constexpr int lanes = Lanes;
   static constexpr bool on_host =
       Kokkos::SpaceAccessibility<ExecutionSpace, Kokkos::HostSpace>::accessible;
+  /// Whether one thread does all of an element's work. A derived target with one lane may set this
+  /// on a CPU; otherwise it takes the loop order of a GPU.
+  static constexpr bool works_alone = Lanes > 1;
   /// A derived target may set this to show that no phase of a kernel relies on its loop order.
   static constexpr bool visits_in_reverse = false;
 };

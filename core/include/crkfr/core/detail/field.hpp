@@ -38,6 +38,9 @@ struct Block {
     Over<Count>::accumulate(&(*this)(first, point), stride(), factor, values);
   }
 
+  /// The same block, with its points counted from `point`.
+  [[nodiscard]] CRKFR_FUNCTION Block from(int point) const { return {&(*this)(0, point), points}; }
+
   /// The block of the same size that lies `count` blocks further on.
   CRKFR_FUNCTION Block operator+(std::int64_t count) const {
     return {data + count * (Components * points), points};

@@ -72,6 +72,18 @@ void with_tuned_shape(const Shape<Dim>& shape, std::integer_sequence<int, Tuned.
   if (!launched) launch(shape);
 }
 
+/// Calls `f` with a Shape of fixed length. Only for loops small enough to compile for each degree.
+template <int Longest, int Dim, int Fixed, class F>
+CRKFR_FUNCTION void with_fixed_shape(const Shape<Dim, Fixed>& shape, const F& f) {
+  if constexpr (Fixed > 0) {
+    f(shape);
+  } else if (shape.length() == Longest) {
+    f(Shape<Dim, Longest>(Longest));
+  } else if constexpr (Longest > 1) {
+    with_fixed_shape<Longest - 1>(shape, f);
+  }
+}
+
 /// The sum of weights[p] * load(p) along a line: a trace, a derivative or a mean.
 template <class Weights, class Shape, class Load>
 CRKFR_FUNCTION auto along_line(const Weights& weights, const Shape& shape, const Load& load) {

@@ -34,7 +34,7 @@ class Crew {
   using Member = typename Kokkos::TeamPolicy<typename Target::execution_space>::member_type;
 
  public:
-  static constexpr bool alone = Target::lanes > 1;
+  static constexpr bool alone = Target::works_alone;
 
   CRKFR_FUNCTION Crew(const Member& member, int rank, int size, bool idle, Value* votes, int crews)
       : member_(member), rank_(rank), size_(size), idle_(idle), votes_(votes), crews_(crews) {}

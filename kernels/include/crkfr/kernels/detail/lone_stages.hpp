@@ -1,0 +1,163 @@
+#pragma once
+
+#include <crkfr/core/detail/prefetcher.hpp>
+#include <crkfr/kernels/detail/line_operator.hpp>
+#include <crkfr/kernels/detail/stage_work.hpp>
+
+namespace crkfr::detail {
+
+/// The stages in the order that suits one CPU thread, with few loads and stores per multiply-add.
+///
+/// One pass over the nodes forms a stage and its fluxes along all axes, which share their
+/// primitives. Passes over the lines then differentiate a component at a time. In 3-D all but the
+/// last axis go plane by plane, which keeps that plane in the first-level cache.
+template <class Eq, class Target, class Shape>
+class LoneStages {
+  using Work = StageWork<Eq, Target, Shape>;
+  using M = Model<Eq>;
+  using Value = typename Work::Value;
+  using State = typename Work::State;
+  using Variables = typename Work::Variables;
+  static constexpr int dim = M::dimension;
+  static constexpr int variables = M::variables;
+  static constexpr int plane_axes = dim < 2 ? dim : 2;
+  static constexpr int slope_size = variables + dim * M::g_size;
+
+ public:
+  CRKFR_FUNCTION LoneStages(Arena<Value>& arena, const Shape& shape)
+      : slopes_(arena.template take<slope_size>(shape.nodes())),
+        y_fluxes_(arena.template take<variables>(shape.stride(plane_axes), dim > 1 ? 1 : 0)),
+        z_fluxes_(arena.template take<variables>(shape.nodes(), dim > 2 ? 1 : 0)) {}
+
+  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work, int next_batch) const {
+    const Shape& shape = work.shape;
+    const int planes = dim == 3 ? shape.length() : 1;
+    const int plane_lines = shape.stride(plane_axes - 1);
+
+    // Arithmetic leaves the memory idle, so the next batch is fetched a piece with each line.
+    Prefetcher ahead(work.plan.stages * dim * shape.lines());
+    ahead.add(work.fields.u[next_batch], 1);
+    ahead.add(work.fields.next[next_batch], 1);
+    ahead.add(work.fields.traces[std::int64_t{next_batch} * (2 * dim)], 2 * dim);
+
+    unrolled<dim>([&](int axis) {
+      each_face(0, shape.lines(), [&](int line, int end) { work.open_face(axis, line, end); });
+    });
+    for (int i = 0; i < work.plan.stages; ++i) {
+      for (int plane = 0; plane < planes; ++plane) {
+        evaluate_plane(work, i, plane * shape.stride(plane_axes));
+        unrolled<plane_axes>(
+            [&](int axis) { sweep(work, ahead, i, axis, plane * plane_lines, plane_lines); });
+      }
+      if constexpr (dim == 3) sweep(work, ahead, i, 2, 0, shape.lines());
+    }
+    crew.each(shape.nodes(),
+              [&](int node) { work.finish(node, [&] { return residual(work, node); }); });
+  }
+
+ private:
+  /// Calls f(line, end) at both ends of `count` lines.
+  template <class F>
+  static CRKFR_FUNCTION void each_face(int first, int count, const F& f) {
+    for (int line = first; line < first + count; ++line) {
+      for (int end = 0; end < 2; ++end) f(line, end);
+    }
+  }
+
+  static CRKFR_FUNCTION int g_offset(int axis) { return variables + axis * M::g_size; }
+
+  /// div f + B grad g of the stage that was swept last.
+  [[nodiscard]] CRKFR_FUNCTION Variables residual(const Work& work, int node) const {
+    Variables total = slopes_.template load<variables>(node);
+    const State u = work.s.stage.load(node);
+    unrolled<dim>([&](int axis) {
+      const auto dg = slopes_.template load<M::g_size>(node, g_offset(axis));
+      total = work.model.contract(axis, u, join(total, dg));
+    });
+    return total;
+  }
+
+  /// Forms stage `i` and its fluxes on the plane that begins at node `first`.
+  CRKFR_FUNCTION void evaluate_plane(const Work& work, int i, int first) const {
+    const int end = first + work.shape.stride(plane_axes);
+    const auto store_fluxes = [&](int node, const State& u) {
+      unrolled<dim>([&](int axis) {
+        const Variables f = work.model.f(axis, u);
+        if (axis == 0) slopes_.store(node, f);
+        if (axis == 1) y_fluxes_.store(node - first, f);
+        if (axis == 2) z_fluxes_.store(node, f);
+        slopes_.store(node, work.model.g(axis, u), g_offset(axis));
+      });
+    };
+
+    if (work.plan.is_plain[i]) {
+      for (int node = first; node < end; ++node) {
+        const State old = work.old.load(node);
+        const Variables u = work.advance(i, node, slice<variables>(old), residual(work, node));
+        store_fluxes(node, replaced(old, u));
+      }
+      return;
+    }
+    for (int node = first; node < end; ++node) {
+      work.form_stage(i, node, [&] { return residual(work, node); });
+    }
+    for (int node = first; node < end && work.plan.needs_flux[i]; ++node) {
+      store_fluxes(node, work.s.stage.load(node));
+    }
+  }
+
+  /// Adds `count` lines to the slopes of stage `i`, and the stage to the averages at their ends.
+  CRKFR_FUNCTION void sweep(const Work& work, Prefetcher& ahead, int i, int axis, int first,
+                            int count) const {
+    if (!work.plan.needs_flux[i]) return;
+    const Value weight = work.plan.averaging[i];
+    if (work.is_averaged(i)) {
+      each_face(first, count,
+                [&](int line, int end) { work.average_face(weight, axis, line, end); });
+    }
+    const auto& grid = work.fields.grid;
+    with_fixed_shape<most_line_nodes>(work.shape, [&]<class Fixed>(const Fixed& shape) {
+      const LineOperator<Value, Fixed::fixed> along(grid.basis(),
+                                                    grid.inverse_width(work.batch, axis), weight);
+      const auto traces =
+          Block<Value, variables>{work.s.flux_traces.data, shape.lines()} + 2 * axis;
+      for (int line = first; line < first + count; ++line) {
+        const auto slopes = slopes_.from(shape.node(axis, line, 0));
+        const auto fluxes = axis == 1 ? y_fluxes_.from(line - first) : z_fluxes_.from(line);
+        differentiate(along, axis, shape.stride(axis), slopes, fluxes, traces.from(line));
+        ahead.advance();
+      }
+    });
+  }
+
+  /// One line, whose points are `stride` apart. Along x the fluxes lie in `slopes` themselves.
+  template <int Length>
+  static CRKFR_FUNCTION void differentiate(const LineOperator<Value, Length>& along, int axis,
+                                           int stride, const Block<Value, slope_size>& slopes,
+                                           const Block<Value, variables>& fluxes,
+                                           const Block<Value, variables>& traces) {
+    const auto line_of = [&](const auto& block, int c) {
+      return make_vec<Length>([&](int p) { return block(c, p * stride); });
+    };
+    for (int c = 0; c < variables; ++c) {
+      const auto f = axis == 0 ? line_of(slopes, c) : line_of(fluxes, c);
+      unrolled<Length>([&](int p) {
+        Value& slope = slopes(c, p * stride);
+        slope = axis == 0 ? along.derivative(p, f) : along.plus_derivative(slope, p, f);
+      });
+      unrolled<2>(
+          [&](int end) { (traces + end)(c) = along.plus_trace((traces + end)(c), end, f); });
+    }
+    for (int c = g_offset(axis); c < g_offset(axis + 1); ++c) {
+      const auto g = line_of(slopes, c);
+      unrolled<Length>([&](int p) { slopes(c, p * stride) = along.derivative(p, g); });
+    }
+  }
+
+  /// f along x and g along each axis, which the sweeps turn into div f and grad g.
+  Block<Value, slope_size> slopes_;
+  Block<Value, variables> y_fluxes_;  ///< of one plane
+  Block<Value, variables> z_fluxes_;
+};
+
+}  // namespace crkfr::detail

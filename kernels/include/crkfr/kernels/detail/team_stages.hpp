@@ -1,0 +1,70 @@
+#pragma once
+
+#include <crkfr/kernels/detail/stage_work.hpp>
+
+namespace crkfr::detail {
+
+/// The stages in the order that suits a GPU: a thread per node, and one axis at a time, which
+/// keeps the scratch small.
+template <class Eq, class Target, class Shape>
+class TeamStages {
+  using Work = StageWork<Eq, Target, Shape>;
+  using M = Model<Eq>;
+  using Value = typename Work::Value;
+  static constexpr int variables = M::variables;
+
+ public:
+  CRKFR_FUNCTION TeamStages(Arena<Value>& arena, const Shape& shape)
+      : fluxes_(arena.template take<M::flux_size>(shape.nodes())),
+        residual_(arena.template take<variables>(shape.nodes())) {}
+
+  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work, int /*next_batch*/) const {
+    const Shape& shape = work.shape;
+    unrolled<M::dimension>([&](int axis) {
+      each_end(crew, shape, [&](int line, int end) { work.open_face(axis, line, end); });
+    });
+    for (int i = 0; i < work.plan.stages; ++i) {
+      crew.each(shape.nodes(),
+                [&](int node) { work.form_stage(i, node, [&] { return residual_.load(node); }); });
+      if (!work.plan.needs_flux[i]) continue;
+      unrolled<M::dimension>([&](int axis) { sweep(crew, work, i, axis); });
+    }
+    crew.each(shape.nodes(),
+              [&](int node) { work.finish(node, [&] { return residual_.load(node); }); });
+  }
+
+ private:
+  /// Adds one axis to the residual of stage `i`, and the stage to the averages on its faces.
+  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const Work& work, int i, int axis) const {
+    const Shape& shape = work.shape;
+    const auto& grid = work.fields.grid;
+    crew.each(shape.nodes(), [&](int node) {
+      fluxes_.store(node, work.model.flux(axis, work.s.stage.load(node)));
+    });
+    crew.sync();
+
+    const Value inverse_width = grid.inverse_width(work.batch, axis);
+    crew.each(shape.nodes(), [&](int node) {
+      const int line = shape.line(axis, node);
+      const auto slope = along_line(grid.basis().derivative[shape.position(axis, node)], shape,
+                                    [&](int p) { return fluxes_.load(shape.node(axis, line, p)); });
+      const auto term = work.model.contract(axis, work.s.stage.load(node), slope);
+      axis == 0 ? residual_.store(node, inverse_width * term)
+                : residual_.add(node, inverse_width, term);
+    });
+    if (const Value weight = work.plan.averaging[i]; any(weight != 0)) {
+      each_end(crew, shape, [&](int line, int end) {
+        const Block<Value, variables> f{fluxes_.data, shape.nodes()};
+        (work.s.flux_traces + (2 * axis + end))
+            .add(line, weight, trace(grid, shape, f, axis, line, end));
+        if (work.is_averaged(i)) work.average_face(weight, axis, line, end);
+      });
+    }
+    crew.sync();
+  }
+
+  Block<Value, M::flux_size> fluxes_;
+  Block<Value, variables> residual_;
+};
+
+}  // namespace crkfr::detail
