@@ -43,6 +43,9 @@
 #define CRKFR_DETAIL_OUTLINED __attribute__((noinline, flatten))
 #endif
 
+// For a function that only prefetches: g++ finds that it has no effect, and drops calls to it.
+#define CRKFR_DETAIL_HINT KOKKOS_FORCEINLINE_FUNCTION
+
 // Kokkos 3 joins partial reductions through volatile references; Kokkos 4 refuses those.
 #if KOKKOS_VERSION < 30700
 #define CRKFR_DETAIL_JOINED volatile

@@ -7,6 +7,15 @@
 
 namespace crkfr::detail {
 
+inline constexpr int cache_line_bytes = 64;
+
+/// Into the second-level cache, since the first is taken up by the work at hand.
+CRKFR_DETAIL_HINT void prefetch_line([[maybe_unused]] const void* address) {
+#if !CRKFR_DETAIL_GPU_BUILD
+  __builtin_prefetch(address, 0, 2);
+#endif
+}
+
 /// `Components` packs at each of some points: one row of a Field, or team scratch.
 ///
 /// With SIMD lanes one thread wants a point's components side by side. With one lane, neighbouring
@@ -36,6 +45,16 @@ struct Block {
   CRKFR_FUNCTION void add(int point, const Value& factor, const Vec<Value, Count>& values,
                           int first = 0) const {
     Over<Count>::accumulate(&(*this)(first, point), stride(), factor, values);
+  }
+
+  /// Asks a CPU for the first `Count` components at a point. The block need not exist.
+  template <int Count = Components>
+  CRKFR_DETAIL_HINT void prefetch([[maybe_unused]] int point) const {
+    if constexpr (Value::lanes > 1) {
+      constexpr int per_line = (cache_line_bytes - 1) / sizeof(Value) + 1;
+      CRKFR_UNROLL
+      for (int c = 0; c < Count; c += per_line) prefetch_line(&(*this)(c, point));
+    }
   }
 
   /// The same block, with its points counted from `point`.

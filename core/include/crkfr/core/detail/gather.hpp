@@ -39,8 +39,9 @@ class Gather {
         const auto batch = static_cast<int>(slot / lanes);
         if (second_ == first_) second_ = batch;
         scattered_ |= batch != first_ && batch != second_;
-        picks_[lane] = slot % lanes + (batch == first_ ? 0 : lanes);
+        shuffle_.choose(lane, slot % lanes, batch != first_);
       }
+      for (int lane = 0; lane < lanes && scattered_; ++lane) shuffle_.choose(lane, lane, false);
     }
   }
 
@@ -61,17 +62,18 @@ class Gather {
     } else {
       const Value* x = &a(first, point);
       const Value* y = &field[row(second_)](first, point);
-      auto picks = picks_;
       Value collected[Count];
       if (scattered_) {
         collect(&field[0](first, point), Components * field.points, row, slots_, Count, collected);
         x = y = collected;
-        for (int lane = 0; lane < lanes; ++lane) picks[lane] = lane;
       }
       return make_vec<Count>(
-          [&](int i) { return Value::of(shuffled<lanes>(x[i].numbers, y[i].numbers, picks)); });
+          [&](int i) { return Value::of(shuffle_(x[i].numbers, y[i].numbers)); });
     }
   }
+
+  /// The batch that the next batch is likely to read first.
+  [[nodiscard]] CRKFR_FUNCTION int upcoming() const { return second_ + 1; }
 
  private:
   CRKFR_DETAIL_OUTLINED static void collect(const Value* row_zero, int row_size, RowMap row,
@@ -82,7 +84,7 @@ class Gather {
     }
   }
 
-  typename Registers<typename Value::real_type, lanes>::Flags picks_{};
+  Shuffle<typename Value::real_type, lanes> shuffle_;
   const int* slots_;
   int first_;
   int second_;

@@ -49,18 +49,57 @@ CRKFR_FUNCTION auto square_roots(typename Registers<Real, Lanes>::Numbers x) {
   return x;
 }
 
-/// Lane l of the result is lane picks[l] of `first` and `second` laid end to end.
-template <int Lanes, class Numbers, class Flags>
-CRKFR_FUNCTION Numbers shuffled(const Numbers& first, const Numbers& second, const Flags& picks) {
-#if defined(__clang__) || CRKFR_DETAIL_GPU_BUILD
-  Numbers result;
-  for (int lane = 0; lane < Lanes; ++lane) {
-    result[lane] = picks[lane] < Lanes ? first[picks[lane]] : second[picks[lane] - Lanes];
+/// Fills each lane from a chosen lane of one of two registers.
+template <class Real, int Lanes>
+class Shuffle {
+  using Numbers = typename Registers<Real, Lanes>::Numbers;
+  using Flags = typename Registers<Real, Lanes>::Flags;
+
+ public:
+  CRKFR_FUNCTION void choose(int lane, unsigned source, bool of_second) {
+    if constexpr (by_words) {
+      // The sign of a word names the register, and its low bits a word of that.
+      const std::uint64_t word = source * (sizeof(Real) / 4) + (of_second ? 1U << 31 : 0);
+      picks_[lane] =
+          static_cast<typename Registers<Real, Lanes>::Integer>(word + ((word + 1) << 32));
+    } else {
+      picks_[lane] = source + (of_second ? Lanes : 0);
+    }
   }
-  return result;
-#else
-  return __builtin_shuffle(first, second, picks);
+
+  CRKFR_FUNCTION Numbers operator()(const Numbers& first, const Numbers& second) const {
+#if defined(__AVX2__) && !CRKFR_DETAIL_GPU_BUILD
+    if constexpr (by_words) {
+      using Words = Registers<float, 8>;
+      const auto picked = [&](const Numbers& from) {
+        return __builtin_ia32_permvarsf256(reinterpret_cast<Words::Numbers>(from),
+                                           reinterpret_cast<Words::Flags>(picks_));
+      };
+      return reinterpret_cast<Numbers>(__builtin_ia32_blendvps256(
+          picked(first), picked(second), reinterpret_cast<Words::Numbers>(picks_)));
+    }
 #endif
-}
+#if defined(__clang__) || CRKFR_DETAIL_GPU_BUILD
+    Numbers result;
+    for (int lane = 0; lane < Lanes; ++lane) {
+      result[lane] = picks_[lane] < Lanes ? first[picks_[lane]] : second[picks_[lane] - Lanes];
+    }
+    return result;
+#else
+    return __builtin_shuffle(first, second, picks_);
+#endif
+  }
+
+ private:
+  // AVX2 shuffles 32-bit words of one register. Left to itself, g++ works out the words anew
+  // each time, which triples the cost.
+#if defined(__AVX2__) && !defined(__AVX512VL__)
+  static constexpr bool by_words = sizeof(Numbers) == 32;
+#else
+  static constexpr bool by_words = false;
+#endif
+
+  Flags picks_{};
+};
 
 }  // namespace crkfr::detail

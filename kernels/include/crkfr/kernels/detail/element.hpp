@@ -10,10 +10,14 @@ namespace crkfr::detail {
 /// Calls f(line, end) for the face points on both ends of an axis.
 template <class Crew, class Shape, class F>
 CRKFR_FUNCTION void each_end(const Crew& crew, const Shape& shape, const F& f) {
-  crew.each(2 * shape.lines(), [&](int point) {
-    const int end = point >= shape.lines() ? 1 : 0;
-    f(point - end * shape.lines(), end);
-  });
+  if constexpr (Crew::alone) {
+    crew.each(shape.lines(), [&](int line) { unrolled<2>([&](int end) { f(line, end); }); });
+  } else {
+    crew.each(2 * shape.lines(), [&](int point) {
+      const int end = point >= shape.lines() ? 1 : 0;
+      f(point - end * shape.lines(), end);
+    });
+  }
 }
 
 /// The polynomial through the nodes of a line, at its lower (0) or upper (1) end.

@@ -64,6 +64,8 @@ struct FaceKernel {
           model, axis, below.template load<M::state_size>(fields.subcell_traces, rows_below, point),
           above.template load<M::state_size>(point), Value(dt));
       const Flux high = result.load(point);
+      (above + grid.sides).prefetch(point);
+      (above + (grid.sides + 1)).prefetch(point);
       // Lanes in which neither side is watched keep their flux whole.
       const Value high_share = select(is_finite(high), 1 - alpha, Value(0));
       result.store(point, mix(low, high, select(watched_a || watched_b, high_share, Value(1))));

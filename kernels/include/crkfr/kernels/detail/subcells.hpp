@@ -116,13 +116,16 @@ struct SubcellKernel {
       const Variables change = model.contract(axis, profiles.centres.load(node), flux(1) - flux(0));
       const Value courant = dt_per_width * grid.basis().inverse_weights[p];
       fields.low[batch].store(node, fields.low[batch].load(node) - courant * change);
+      axis == 0 ? fields.u[batch + 1].prefetch(node) : fields.low[batch + 1].prefetch(node);
 
       for (int end = 0; end < 2; ++end) {
         if (p != end * last) continue;
         const Value longer = lengthening * courant;
         const Variables base = fields.u[batch].template load<variables>(node) - longer * change;
-        fields.subcell_traces[grid.side_rows(2 * axis + end)(batch)].store(
-            shape.line(axis, node), join(join(face_state(node, end), base), Vec<Value, 1>{longer}));
+        const auto face = fields.subcell_traces[grid.side_rows(2 * axis + end)(batch)];
+        const int line = shape.line(axis, node);
+        face.store(line, join(join(face_state(node, end), base), Vec<Value, 1>{longer}));
+        (face + grid.sides).prefetch(line);
       }
     });
     crew.sync();

@@ -97,6 +97,11 @@ struct UpdateKernel {
         const auto own =
             traces[grid.side_rows(side)(work.batch)].template load<M::state_size>(line);
         (s.face_terms + side).store(line, seen_from(work.model, axis, own, face));
+
+        if (end == 1) fields.face_fluxes[faces(above.upcoming())].prefetch(line);
+        if constexpr (M::g_size > 0) {
+          traces[grid.side_rows(side)(work.batch + 1)].template prefetch<M::state_size>(line);
+        }
       });
     });
     work.crew.sync();
@@ -108,6 +113,7 @@ struct UpdateKernel {
       const Variables divergence = lifted(fields.grid, fields.grid.shape, fields.grid.basis().lift,
                                           s.face_terms, work.batch, node);
       work.u.store(node, work.u.template load<variables>(node) - dt * divergence);
+      fields.next[work.batch + 1].prefetch(node);
     });
     work.crew.sync();
   }
@@ -133,6 +139,7 @@ struct UpdateKernel {
         s.nodal(0, node) = solve_failure(known, low);
       }
       stored_low.store(node, low);
+      (stored_low + 1).prefetch(node);
       work.u.store(node, mix(low, slice<variables>(high), high_share));
     });
     work.crew.sync();
