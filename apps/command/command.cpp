@@ -1,12 +1,12 @@
 #include <crkfr/app/command.hpp>
 
+#include <crkfr/app/detail/memory.hpp>
 #include "command/options.hpp"
 #include "command/reports.hpp"
 #include "command/shipped_cases.hpp"
 #include "input/case.hpp"
 #include "input/names.hpp"
 #include "input/text.hpp"
-#include "run/src/memory.hpp"
 
 #include <crkfr/app/backend.hpp>
 #include <crkfr/app/run.hpp>

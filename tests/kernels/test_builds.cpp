@@ -4,14 +4,11 @@
 
 #include <cmath>
 
+#include "team_builds.hpp"
 #include "trial.hpp"
 #include "variants.hpp"
 
 namespace crkfr::test {
-
-/// Reactive flow with one lane, visiting the nodes of each phase in reverse.
-app::EquationEntry reversed_reactive_euler();
-
 namespace {
 
 app::EquationEntry variant(const std::string& kind) {
@@ -47,7 +44,7 @@ Values energy_after_steps(Trial trial, const std::optional<app::EquationEntry>& 
   trial.settings().team_size = team_size;
   const auto simulation = trial.start();
   for (int step = 0; step < 6; ++step) simulation->step(1);
-  return conserved(*simulation, trial.equation == "glm_mhd" ? 4 : 3);
+  return conserved(*simulation, trial.equation == "reactive_euler" ? 3 : 4);
 }
 
 }  // namespace
@@ -57,9 +54,45 @@ TEST_CASE("one lane, many lanes and float agree to round-off", "[builds]") {
                          blast("glm_mhd", 2, Reconstruction::muscl_hancock));
   const Values expected = energy_after_steps(trial, {});
   const double size = std::ranges::max(expected);
-  CHECK(largest_difference(energy_after_steps(trial, variant("one_lane")), expected) <
-        1e-13 * size);
+  for (const app::EquationEntry& build : {variant("one_lane"), team_glm_mhd_2d()}) {
+    CHECK(largest_difference(energy_after_steps(trial, build), expected) < 1e-13 * size);
+  }
   CHECK(largest_difference(energy_after_steps(trial, variant("float")), expected) < 1e-4 * size);
+}
+
+TEST_CASE("the loop orders of a CPU and a GPU agree for every degree and tableau", "[builds]") {
+  const int degree = GENERATE(range(0, max_degree + 1));
+  const Points points = degree % 3 == 2 ? Points::lobatto : Points::gauss;
+  const FaceFlux face_flux = GENERATE(FaceFlux::evaluate, FaceFlux::extrapolate);
+  CAPTURE(degree, face_flux);
+  const auto compare = [&](Trial trial, const app::EquationEntry& build,
+                           const std::string& tableau) {
+    CAPTURE(build.name, tableau);
+    trial.scheme(degree, points, tableau).settings().face_flux = face_flux;
+    trial.settings().cfl = 0.01;
+    CHECK(largest_difference(energy_after_steps(trial, build), energy_after_steps(trial, {})) <
+          1e-12);
+  };
+
+  // Unequal widths and counts, so that a swap of two axes shows.
+  const Mesh box({Axis::uniform(0, 1, 3).periodic(), Axis::stretched(0, 2, 2, 2).periodic(),
+                  Axis::uniform(0, 3, 1).periodic()});
+  compare({"euler", box,
+           [](const Point& x, double) {
+             const double s = 0.1 * std::sin(2 * pi * (x[0] + x[1] / 2 + x[2] / 3));
+             return Values{1 + s, 0.1, 0.2 - s, 0.3, 1 + 2 * s};
+           }},
+          team_euler_3d(), "");
+  compare(alfven_wave(2, 3), team_glm_mhd_2d(), "");
+
+  Trial burning("reactive_euler", cube(2, 0, 1, 2),
+                [](const Point& x, double) {
+                  return Values{1, 0.1, 0.2, 1 + 0.1 * std::sin(2 * pi * x[0]),
+                                0.5 + 0.1 * std::sin(2 * pi * x[1])};
+                },
+                {{"A", {10}}, {"T_A", {2}}, {"q0", {1}}});
+  for (const std::string& tableau : Tableau::names())
+    compare(burning, reversed_reactive_euler(), tableau);
 }
 
 TEST_CASE("teams of several threads give the bits of teams of one", "[teams]") {
@@ -67,7 +100,7 @@ TEST_CASE("teams of several threads give the bits of teams of one", "[teams]") {
   const Reconstruction reconstruction =
       GENERATE(Reconstruction::first_order, Reconstruction::muscl_hancock);
   CAPTURE(degree, reconstruction);
-  for (const app::EquationEntry& build : {variant("one_lane"), reversed_reactive_euler()}) {
+  for (const app::EquationEntry& build : {team_glm_mhd_2d(), reversed_reactive_euler()}) {
     const Trial trial = blast(build.name, degree, reconstruction);
     const Values alone = energy_after_steps(trial, build, 1);
     CHECK(energy_after_steps(trial, build, 2) == alone);

@@ -1,4 +1,4 @@
-#include "memory.hpp"
+#include <crkfr/app/detail/memory.hpp>
 
 #include "context.hpp"
 

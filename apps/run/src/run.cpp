@@ -1,9 +1,9 @@
 #include <crkfr/app/run.hpp>
 
+#include <crkfr/app/detail/memory.hpp>
 #include "console.hpp"
 #include "first_state.hpp"
 #include "interrupts.hpp"
-#include "memory.hpp"
 #include "output_times.hpp"
 #include "recorder.hpp"
 

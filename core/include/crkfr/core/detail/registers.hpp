@@ -58,7 +58,8 @@ class Shuffle {
  public:
   CRKFR_FUNCTION void choose(int lane, unsigned source, bool of_second) {
     if constexpr (by_words) {
-      // The sign of a word names the register, and its low bits a word of that.
+      // The sign of a word names the register, and its low bits a word of that. A double also
+      // takes the word after; the cast drops that for a float.
       const std::uint64_t word = source * (sizeof(Real) / 4) + (of_second ? 1U << 31 : 0);
       picks_[lane] =
           static_cast<typename Registers<Real, Lanes>::Integer>(word + ((word + 1) << 32));
