@@ -11,8 +11,12 @@ if(NOT CRKFR_GPU)
   target_compile_options(crkfr_native INTERFACE -march=native -fno-math-errno)
 endif()
 
-# For kernels that are not timed. nvcc has no -Og.
-set(CRKFR_QUICK_OPTIMISATION $<IF:$<BOOL:${CRKFR_GPU}>,-O1,-Og>)
+# For kernels that are not timed. nvcc takes only one -O, and that of the build type is there.
+if(NOT CRKFR_GPU)
+  set(CRKFR_QUICK_OPTIMISATION -Og)
+elseif("HIP" IN_LIST Kokkos_DEVICES)
+  set(CRKFR_QUICK_OPTIMISATION -O1)
+endif()
 
 function(crkfr_own_target target)
   set_target_properties(

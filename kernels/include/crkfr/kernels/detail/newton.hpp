@@ -46,7 +46,7 @@ CRKFR_FUNCTION void solve_dense(Vec<T, N * N>& matrix, Vec<T, N>& x) {
 }
 
 template <class Eq>
-CRKFR_FUNCTION constexpr auto stiff_components() {
+constexpr auto stiff_list() {
   if constexpr (has_stiff_components<Eq>) {
     return Eq::stiff_components();
   } else {
@@ -56,14 +56,25 @@ CRKFR_FUNCTION constexpr auto stiff_components() {
   }
 }
 
+// The list reaches kernels as plain numbers, so that an equation may give it in a host function.
+template <class Eq>
+inline constexpr int stiff_count = decltype(stiff_list<Eq>())::size;
+template <class Eq, int I>
+inline constexpr int stiff_component = stiff_list<Eq>()[I];
+
+template <class Eq, int... I>
+CRKFR_FUNCTION constexpr auto stiff_components(std::integer_sequence<int, I...> /*positions*/) {
+  return Vec<int, sizeof...(I)>{stiff_component<Eq, I>...};
+}
+
 /// (damping + G')^-1 G, for G(u) = u - known - c s(u). Components that are not stiff take a
 /// fixed-point step.
 template <class Eq, class T, int N>
 CRKFR_FUNCTION auto newton_correction(const Eq& equation, const Vec<T, N>& u,
                                       const Vec<T, Eq::variables>& residual, const T& c,
                                       const T& damping) {
-  constexpr auto stiff = stiff_components<Eq>();
-  constexpr int count = stiff.size;
+  constexpr int count = stiff_count<Eq>;
+  constexpr auto stiff = stiff_components<Eq>(Indices<count>{});
   Vec<T, count * count> jacobian;
   for (int column = 0; column < count; ++column) {
     const int seeded = pick(stiff, column);
