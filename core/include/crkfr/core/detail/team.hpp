@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <string>
+#include <type_traits>
 
 namespace crkfr::detail {
 
@@ -150,9 +151,16 @@ inline TeamLayout team_layout(int width, int team_size, int scratch, int value_b
   return layout;
 }
 
+template <class Target, class... Traits>
+using BoundedPolicy = Kokkos::TeamPolicy<typename Target::execution_space,
+                                         Kokkos::LaunchBounds<most_team_threads, 1>, Traits...>;
+
+/// A CPU thread that has done its share takes batches from the others: cores differ in speed, and
+/// limited batches in cost.
 template <class Target>
-using TeamPolicy = Kokkos::TeamPolicy<typename Target::execution_space,
-                                      Kokkos::LaunchBounds<most_team_threads, 1>>;
+using TeamPolicy = std::conditional_t<Target::works_alone,
+                                      BoundedPolicy<Target, Kokkos::Schedule<Kokkos::Dynamic>>,
+                                      BoundedPolicy<Target>>;
 
 /// Splits each team into crews and gives each crew its item and its scratch.
 template <class Target, class Kernel>
