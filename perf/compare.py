@@ -7,6 +7,7 @@ import math
 import statistics
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,14 +29,14 @@ Counters = dict[str, float]
 
 @dataclass
 class Results:
-    """One file: the median of each counter, by workload."""
+    """One file: the median or the mean of each counter, by workload."""
 
     label: str
     context: dict[str, str]
     lines: dict[str, Counters]
 
 
-def load(path: Path) -> Results:
+def load(path: Path, typical: Callable[[list[float]], float]) -> Results:
     document = json.loads(path.read_text())
     samples: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run in document["benchmarks"]:
@@ -44,7 +45,7 @@ def load(path: Path) -> Results:
                 if isinstance(value, float):
                     samples[run["name"].split("/iterations:")[0]][key].append(value)
     lines = {
-        name: {key: statistics.median(values) for key, values in samples[name].items()}
+        name: {key: typical(values) for key, values in samples[name].items()}
         for name in sorted(samples)
     }
     return Results(path.stem, document["context"], lines)
@@ -165,11 +166,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path, help="JSON files; the first is the baseline")
     parser.add_argument("--plot", type=Path, help="the picture to write")
+    parser.add_argument(
+        "--mean", action="store_true", help="means, not medians: for a machine with slow spells"
+    )
     arguments = parser.parse_args()
+    typical = statistics.mean if arguments.mean else statistics.median
     files = []
     for path in arguments.files:
         try:
-            files.append(load(path))
+            files.append(load(path, typical))
         except (OSError, ValueError, KeyError, TypeError) as error:
             parser.error(f"{path} is not a result file of crkfr-perf: {error!r}")
 

@@ -52,6 +52,16 @@ def test_a_wrong_solution_fails_the_comparison(alone, tmp_path):
     assert "DISAGREE" in result.stdout
 
 
+@pytest.mark.parametrize(("options", "expected"), [([], "200"), (["--mean"], "400")])
+def test_repetitions_give_their_median_or_mean(alone, tmp_path, options, expected):
+    document = json.loads(alone.read_text())
+    run = line(alone, "double/none")
+    document["benchmarks"] = [run | {"ns_per_point_step": time} for time in (100.0, 200.0, 900.0)]
+    (tmp_path / "three.json").write_text(json.dumps(document))
+    result = launch([sys.executable, COMPARE, tmp_path / "three.json", *options])
+    assert f"none/smooth | {expected} " in result.stdout
+
+
 @needs_mpi
 def test_a_step_takes_one_exchange_or_two_and_one_all_reduce(alone, tmp_path):
     shared = suite(tmp_path / "shared.json", ranks=2)
