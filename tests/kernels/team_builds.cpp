@@ -15,8 +15,9 @@ struct Reversed : Team {
 };
 
 app::EquationEntry team_glm_mhd_2d() {
-  return app::make_entry<Team>({.name = "glm_mhd", .summary = ""},
-                               [](const app::ParameterValues&) { return GlmMhd<2>{}; });
+  using Tuned = Target<double, Kokkos::DefaultHostExecutionSpace, 1, Degrees<3>>;
+  return app::make_entry<Tuned>({.name = "glm_mhd", .summary = ""},
+                                [](const app::ParameterValues&) { return GlmMhd<2>{}; });
 }
 
 app::EquationEntry team_euler_3d() {
