@@ -4,8 +4,7 @@
 
 namespace crkfr::perf {
 
-/// One lane on the host, in the loop order of the kernels that are timed. Its flops are theirs, and
-/// its time differs from theirs by SIMD alone.
+/// One lane on the host, in the loop order of the kernels that are timed. Its flops are theirs.
 template <class Real, class TunedDegrees>
 struct OneLane : Target<Real, Kokkos::DefaultHostExecutionSpace, 1, TunedDegrees> {
   static constexpr bool works_alone = Target<>::works_alone;
