@@ -11,7 +11,7 @@
 #include <crkfr/app/backend.hpp>
 #include <crkfr/app/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstdio>

@@ -5,7 +5,7 @@
 
 #include <crkfr/app/backend.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

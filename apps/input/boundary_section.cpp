@@ -1,7 +1,7 @@
 #include "input/limits.hpp"
 #include "input/sections.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

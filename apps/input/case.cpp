@@ -5,7 +5,7 @@
 #include "input/sections.hpp"
 #include "input/survey.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

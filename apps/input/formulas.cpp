@@ -3,7 +3,7 @@
 #include "input/limits.hpp"
 #include "input/tokens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <muParser.h>
 
 #include <algorithm>

@@ -4,7 +4,7 @@
 
 #include <crkfr/app/errors.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

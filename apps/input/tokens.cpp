@@ -4,7 +4,7 @@
 #include "input/names.hpp"
 #include "input/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

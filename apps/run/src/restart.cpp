@@ -1,7 +1,7 @@
 #include "first_state.hpp"
 #include "snapshot_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -7,7 +7,7 @@
 #include "output_times.hpp"
 #include "recorder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include "snapshot_format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
