@@ -1,10 +1,16 @@
-find_package(Catch2 2 REQUIRED)
+find_package(Catch2 REQUIRED)
+# A filter that selects no test must fail. In Catch2 3 it does so by default.
+if(Catch2_VERSION VERSION_LESS 3)
+  set(CRKFR_FAIL_WITHOUT_TESTS --warn NoTests)
+endif()
 
 set(CRKFR_REFERENCE_DIR "" CACHE PATH "Folder of outside reference data; tests skip without it")
 
 # Catch2's main takes long to compile, so all tests share one.
 add_library(crkfr_test_main STATIC main.cpp)
 target_link_libraries(crkfr_test_main PUBLIC Catch2::Catch2)
+target_include_directories(crkfr_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(crkfr_test_main PUBLIC CRKFR_CATCH_VERSION=${Catch2_VERSION_MAJOR})
 target_compile_options(crkfr_test_main PRIVATE -O0)
 
 add_executable(crkfr_test_core core/test_core.cpp)

@@ -2,16 +2,27 @@
 
 #include <crkfr/app/backend.hpp>
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
+
+#if CRKFR_CATCH_VERSION >= 3
+#include <catch2/reporters/catch_reporter_event_listener.hpp>
+#include <catch2/reporters/catch_reporter_registrars.hpp>
+#endif
 
 #include <memory>
 
 namespace {
 
+#if CRKFR_CATCH_VERSION >= 3
+using Listener = Catch::EventListenerBase;
+#else
+using Listener = Catch::TestEventListenerBase;
+#endif
+
 /// Keeps Kokkos alive while the tests run.
-class KokkosListener : public Catch::TestEventListenerBase {
+class KokkosListener : public Listener {
  public:
-  using TestEventListenerBase::TestEventListenerBase;
+  using Listener::Listener;
 
   void testRunStarting(const Catch::TestRunInfo& /*info*/) override {
     backend_ = std::make_unique<crkfr::app::Backend>();

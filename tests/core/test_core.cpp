@@ -3,7 +3,7 @@
 #include <crkfr/core/tableau.hpp>
 #include <crkfr/kernels/settings.hpp>
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <cmath>
 #include <map>
@@ -12,8 +12,6 @@
 
 namespace crkfr::test {
 namespace {
-
-using Catch::Contains;
 
 Mesh random_mesh(std::mt19937& random) {
   const auto below = [&](unsigned n) { return static_cast<int>(random() % n); };

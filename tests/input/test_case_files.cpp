@@ -2,15 +2,13 @@
 #include "input/names.hpp"
 #include "input/text.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <cmath>
 #include <random>
 
 namespace crkfr::app::detail {
 namespace {
-
-using Catch::Contains;
 
 /// A gas with walls and a potential, and a scalar without walls. Neither can be run.
 std::vector<EquationEntry> equations() {
@@ -306,7 +304,7 @@ TEST_CASE("a fault in the file is refused with its line and its cause") {
       {"A comment", std::string(1, '\0'), "is not a text file"}};
   for (const Names& fault : faults) {
     CHECK_THROWS_WITH(read(edited(fault[0], fault[1])),
-                      Catch::StartsWith("cases/a.toml") && Contains(fault[2]));
+                      StartsWith("cases/a.toml") && Contains(fault[2]));
   }
 }
 
@@ -377,7 +375,7 @@ TEST_CASE("a mistyped case is either refused as bad input or resolves to itself"
     try {
       resolved_text = read(text).request.case_text;
     } catch (const InputError& error) {
-      REQUIRE_THAT(error.what(), Catch::StartsWith("cases/a.toml") && !Contains("\n"));
+      REQUIRE_THAT(error.what(), StartsWith("cases/a.toml") && !Contains("\n"));
       continue;
     }
     REQUIRE(read(resolved_text).request.case_text == resolved_text);

@@ -1,7 +1,7 @@
 #include "input/formulas.hpp"
 #include "input/limits.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <cmath>
 #include <numbers>
@@ -9,8 +9,6 @@
 
 namespace crkfr::app::detail {
 namespace {
-
-using Catch::Contains;
 
 Node formula(const std::string& text) {
   return {.kind = Node::Kind::text, .text = text, .path = "initial.u", .place = "case.toml:7"};

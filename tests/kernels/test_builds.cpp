@@ -1,6 +1,6 @@
 // The same kernels, compiled for other lanes, numbers and loop orders.
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <cmath>
 

@@ -4,7 +4,7 @@
 #include <crkfr/kernels/solver.hpp>
 #include <crkfr/physics/ten_moment.hpp>
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -122,12 +122,12 @@ TEST_CASE("a step allocates nothing, copies nothing and waits once; the host rea
   CHECK(events.copies == 0);
   CHECK(events.fences == 0);
   CHECK(events.reductions == 1);
-  for (const std::string& label : events.labels) CHECK_THAT(label, Catch::StartsWith("crkfr::"));
+  for (const std::string& label : events.labels) CHECK_THAT(label, StartsWith("crkfr::"));
 
   // The search for a fault reads the state, and has to copy it first.
   solver.set_state(
       on_host([](const Coordinates& x) { return Vec<double, 6>{x[0] - 0.5, 0, 0, 1, 0, 1}; }));
-  CHECK_THROWS_WITH(solver.start(), Catch::Contains("rho = -0.49"));
+  CHECK_THROWS_WITH(solver.start(), Contains("rho = -0.49"));
 }
 
 }  // namespace crkfr::test

@@ -79,15 +79,14 @@ TEST_CASE("a state passes through Views of any layout", "[embedding]") {
   check(Kokkos::subview(Kokkos::View<double****>("larger", 30, 4, 2, 3), std::pair(5, 26),
                         Kokkos::ALL, 1, Kokkos::ALL));
   CHECK_THROWS_WITH(from.export_conserved(Right("short", 20, 4, 3)),
-                    Catch::Contains("(20, 4, 3)") && Catch::Contains("(21, 4, 3)"));
+                    Contains("(20, 4, 3)") && Contains("(21, 4, 3)"));
 }
 
 TEST_CASE("misuse is refused", "[embedding]") {
   Gas periodic({}, cube(1, 0, 1, 4));
-  CHECK_THROWS_WITH(periodic.step(), Catch::Contains("start()"));
-  CHECK_THROWS_WITH(periodic.set_boundary(Side::x_lower, BoundaryKind::wall),
-                    Catch::Contains("periodic"));
-  CHECK_THROWS_WITH(Gas({}, cube(2, 0, 1, 4)), Catch::Contains("2 axes"));
+  CHECK_THROWS_WITH(periodic.step(), Contains("start()"));
+  CHECK_THROWS_WITH(periodic.set_boundary(Side::x_lower, BoundaryKind::wall), Contains("periodic"));
+  CHECK_THROWS_WITH(Gas({}, cube(2, 0, 1, 4)), Contains("2 axes"));
 }
 
 TEST_CASE("the implicit solve works alone, and reports the points that it cannot solve",

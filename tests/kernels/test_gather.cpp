@@ -1,7 +1,7 @@
 #include <crkfr/core/detail/gather.hpp>
 #include <crkfr/core/target.hpp>
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <array>
 #include <random>

@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <cmath>
 #include <map>
@@ -7,8 +7,6 @@
 
 namespace crkfr::test {
 namespace {
-
-using Catch::Contains;
 
 /// A magnetised flow with a jump and a divergence, mirror-symmetric about x = 0 and x = 1.
 Values rough_plasma(const Point& x, double /*time*/) {

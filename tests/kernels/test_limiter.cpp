@@ -1,4 +1,4 @@
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -157,8 +157,8 @@ TEST_CASE("a step that is too long is redone, and fails only after the last try"
   simulation->step(1);
   CHECK(simulation->progress().rejected_steps == 3);
   CHECK(simulation->progress().time < 0.01);
-  CHECK_THROWS_WITH(trial.run(1), Catch::Contains("is not positive at x = ") &&
-                                      Catch::Contains("12 shorter tries"));
+  CHECK_THROWS_WITH(trial.run(1),
+                    Contains("is not positive at x = ") && Contains("12 shorter tries"));
 }
 
 TEST_CASE("a breach of a best-effort constraint is counted", "[limiter]") {

@@ -11,7 +11,7 @@
 #include <crkfr/physics/shear_shallow_water.hpp>
 #include <crkfr/physics/ten_moment.hpp>
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <random>
 

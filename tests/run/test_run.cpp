@@ -1,7 +1,7 @@
 #include "exact_sum.hpp"
 #include "output_times.hpp"
 
-#include <catch2/catch.hpp>
+#include "catch.hpp"
 
 #include <limits>
 #include <random>
