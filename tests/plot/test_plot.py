@@ -86,14 +86,97 @@ def test_three_dimensions_give_planes_or_a_line(runs, panels):
     np.testing.assert_allclose(a, 51.5 + 10 * y**2)
 
 
-def test_the_default_variable_is_not_a_constant_with_noise(runs, tmp_path):
-    path = shutil.copy(runs[1] / "snapshot_0000.h5", tmp_path)
-    wave = np.sin(np.arange(15))
+WAVE = np.sin(np.arange(15))
+JUMP = np.where(np.arange(15) < 7, 1, 0.125)
+
+# Of mass, length and time.
+UNITS = {"code": (1, 1, 1), "interstellar": (2.7e31, 3e18, 3e12), "atomic": (1e-27, 1e-10, 1e-15)}
+# Their powers in each variable, by its first letters.
+POWERS = {
+    "rho": (1, -3, 0),
+    "v": (0, 1, -1),
+    "psi": (0.5, -0.5, -1),
+    "B": (0.5, -0.5, -1),
+    "p": (1, -1, -2),
+    "P": (1, -1, -2),
+    "q1": (1, 0, 0),
+    "q2": (0, 0, 1),
+}
+
+
+def in_units(run, folder, units, fields):
+    """The last snapshot of a run with these primitive variables, converted from code units."""
+    folder.mkdir(exist_ok=True)
+    path = shutil.copy(snapshot_paths(run)[-1], folder)
+    _, length, time = UNITS[units]
     with h5py.File(path, "r+") as file:
-        file["primitive/a"][:] = 1 + 1e-4 * wave
-        file["primitive/c"][:] = 1e-5 * wave
-        file["primitive/b"] = 0.1 * wave
-    assert varying_variables(Snapshot(path), [{}]) == ["b"]
+        file.attrs["time"] *= time
+        for coordinates in (*file["points"].values(), *file["edges"].values()):
+            coordinates[:] = length * coordinates[:]
+        shape = file["primitive/a"].shape
+        del file["primitive"]
+        file.pop("exact", None)
+        group = file.create_group("primitive", track_order=True)
+        for name, values in fields.items():
+            powers = next(powers for stem, powers in POWERS.items() if name.startswith(stem))
+            unit = np.prod(np.power(UNITS[units], powers, dtype=float))
+            group[name] = unit * np.broadcast_to(values, shape)
+    return path
+
+
+@pytest.mark.parametrize("units", UNITS)
+@pytest.mark.parametrize(
+    ("fields", "drawn"),
+    [
+        pytest.param({"rho": JUMP, "v1": 1 - JUMP, "p": JUMP}, "rho v1 p", id="shock tube"),
+        pytest.param({"rho": JUMP, "v1": 1e-15 * WAVE, "p": 1}, "rho", id="contact at rest"),
+        pytest.param({"rho": 1 + 1e-6 * WAVE, "v1": 1e-6 * WAVE}, "v1", id="faint sound"),
+        pytest.param({"rho": 1 + 1e-4 * WAVE, "p": 1 + 1e-3 * WAVE}, "p", id="all nearly flat"),
+        pytest.param({"rho": 1, "v1": 1e-15 * WAVE, "p": 1 + 1e-15 * WAVE}, "rho", id="uniform"),
+        pytest.param(
+            {"rho": 1 + 1e-4 * WAVE, "v1": 1e-5 * WAVE, "v2": 0.1 * WAVE}
+            | {"B1": 1, "B2": 0.1 * WAVE, "psi": 1e-5 * WAVE},
+            "v2 B2",
+            id="Alfven wave with errors",
+        ),
+        pytest.param({"p": JUMP, "B1": 1, "B2": 1e-16 * JUMP}, "p", id="round-off of one sign"),
+        pytest.param({"P11": JUMP, "P12": 1e-5 * WAVE}, "P11", id="tensor"),
+        pytest.param(
+            {"rho_1": JUMP, "v1_1": WAVE, "rho_2": 1e-14 * JUMP, "v2_2": 1e-5 * WAVE},
+            "rho_1 v1_1 rho_2",
+            id="trace species",
+        ),
+        pytest.param({"q1": WAVE, "q2": WAVE}, "q1 q2", id="a user's equation"),
+    ],
+)
+def test_the_default_variables_do_not_depend_on_units(runs, tmp_path, units, fields, drawn):
+    path = in_units(runs[1], tmp_path, units, fields)
+    assert varying_variables(Snapshot(path), [{}]) == drawn.split()
+
+
+@pytest.mark.parametrize("units", ["interstellar", "atomic"])
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_the_picture_has_the_same_shape_in_any_units(runs, panels, tmp_path, dimension, units):
+    def shapes(units):
+        """Where the data lie in their frames and on the colour bars, from 0 to 1."""
+        fields = {"rho": JUMP, "v1": WAVE, "p": 1}
+        path = in_units(runs[dimension], tmp_path / units, units, fields)
+        for panel in panels(path, "-v", "rho,v1,p"):
+            for line in panel.lines:
+                yield panel.transLimits.transform(line.get_xydata())
+            for mesh in panel.collections:
+                yield np.array(panel.get_xlim()) / mesh.get_coordinates()[..., 0].max()
+                yield np.asarray(mesh.norm(mesh.get_array()))
+
+    pairs = list(zip(shapes(units), shapes("code"), strict=True))
+    assert len(pairs) == 3 * dimension
+    for converted, original in pairs:
+        np.testing.assert_allclose(converted, original, atol=1e-12)
+
+
+def test_a_range_may_have_negative_bounds_with_exponents(runs, panels):
+    (panel,) = panels(runs[2], "-v", "a", "--range", "-2.5e6", "-1E-24")
+    assert panel.collections[0].get_clim() == (-2.5e6, -1e-24)
 
 
 def test_an_animation_has_a_frame_for_each_snapshot(runs):

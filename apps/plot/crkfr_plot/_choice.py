@@ -1,5 +1,6 @@
 """What to draw when the user does not say."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,12 @@ Cut = dict[str, float]
 
 # A variable that changes by less than this share is taken for a constant plus numerical error.
 NOTICEABLE = 0.02
+ROUND_OFF = 1e-12
+
+# The components of one vector or tensor. No other variables are ever compared with each other,
+# since the outcome would depend on the user's units.
+VELOCITY = re.compile(r"v[123](_\d+)?")
+SAME_UNIT = (VELOCITY, re.compile(r"B[123]|psi"), re.compile(r"P[123][123]"))
 
 
 def default_cuts(snapshot: Snapshot) -> list[Cut]:
@@ -34,16 +41,30 @@ def varying_variables(snapshot: Snapshot, cuts: Sequence[Cut]) -> list[str]:
         name: value_range([snapshot.field(name, **cut) for cut in cuts]) or (0.0, 0.0)
         for name in snapshot.primitive
     }
-    spread = {name: high - low for name, (low, high) in ranges.items()}
-    # What should be zero has no size of its own, so the variables that cross zero share one.
-    signed_size = max(
-        (spread[n] for n, (low, high) in ranges.items() if low <= 0 <= high), default=0
-    )
-    round_off = 1e-12 * max(max(-low, high) for low, high in ranges.values())
-    varying = [
-        name
-        for name, (low, high) in ranges.items()
-        if spread[name] > NOTICEABLE * (signed_size if low <= 0 <= high else max(-low, high))
-        and spread[name] > round_off
-    ]
-    return varying or [max(spread, key=spread.__getitem__)]
+    variation = {name: _variation(snapshot, name, ranges) for name in ranges}
+    varying = [name for name in ranges if variation[name] > NOTICEABLE]
+    return varying or [max(ranges, key=variation.__getitem__)]
+
+
+def _variation(snapshot: Snapshot, name: str, ranges: dict[str, tuple[float, float]]) -> float:
+    """The spread of a variable over a size in the same unit, or 0 if it is only round-off."""
+    low, high = ranges[name]
+    pattern = next((pattern for pattern in SAME_UNIT if pattern.fullmatch(name)), None)
+    peers = [ranges[n] for n in ranges if n == name or (pattern and pattern.fullmatch(n))]
+    magnitude = max(max(-least, largest) for least, largest in peers)
+    if pattern is VELOCITY:
+        magnitude = max(magnitude, _signal_speed(snapshot))
+    if high - low <= ROUND_OFF * magnitude:
+        return 0
+    if low <= 0 <= high:
+        # What should be zero has no size of its own, so it is measured against its peers.
+        return (high - low) / max(largest - least for least, largest in peers)
+    return (high - low) / max(-low, high)
+
+
+def _signal_speed(snapshot: Snapshot) -> float:
+    """One subcell per step: about the fastest wave, which sets the round-off in a fluid at rest."""
+    if snapshot.time == 0:
+        return 0
+    narrowest = min(float(np.diff(edges).min()) for edges in snapshot.edges.values())
+    return narrowest * snapshot.step / snapshot.time

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -25,7 +26,7 @@ class UsageError(Exception):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(argv)
+    options = _parser().parse_args(_shield_numbers(sys.argv[1:] if argv is None else argv))
     try:
         if not options.path.exists():
             raise UsageError(f"{options.path} does not exist")
@@ -67,6 +68,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--dpi", type=_positive, help="default: 150, and 100 for an animation")
     add("--fps", type=_positive, default=10, help="frames per second; default: 10")
     return parser
+
+
+def _shield_numbers(arguments: Sequence[str]) -> list[str]:
+    """argparse takes -2 for a number but -2e6 for an option, unless a space comes first."""
+    return [re.sub(r"^(?=-[\d.]+[eE][-+]?\d+$)", " ", argument) for argument in arguments]
 
 
 def _names(text: str) -> list[str]:
