@@ -43,7 +43,7 @@ double parse_wall_time(const std::string& text) {
   return seconds;
 }
 
-/// Refuses the first argument that `command` did not take, with the nearest that it would have.
+/// Refuses the first argument that `command` did not take, with a hint at those it takes.
 void refuse_extras(const CLI::App& command) {
   Names extras = command.remaining();
   std::erase(extras, "--");

@@ -42,7 +42,10 @@ fs::path find_case(const std::string& name) {
     throw InputError("cannot read " + name + ": " + error.message() +
                      (find_name(stem, names) ? "; the shipped case is named " + stem : ""));
   }
-  if (fs::exists(name + ".toml", error)) names = {name + ".toml"};
+  if (fs::exists(name + ".toml", error)) {
+    throw InputError("no such file, and " + unknown_name("case", name, {}) + "; did you mean " +
+                     in_quotes(name + ".toml") + "?");
+  }
   throw InputError("no such file, and " + unknown_name("case", name, names));
 }
 

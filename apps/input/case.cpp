@@ -81,8 +81,7 @@ void refuse_idle_definitions(const Node& section, const Formulas& formulas) {
   }
   for (const Node& item : section.items) {
     if (item.precedence > 0 && !formulas.is_used(item.key)) {
-      item.refuse("no formula uses this name" +
-                  (used.empty() ? "" : "; did you mean '" + nearest_name(item.key, used) + "'?"));
+      item.refuse("no formula uses this name" + name_hint(item.key, used));
     }
   }
 }

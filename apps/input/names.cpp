@@ -8,7 +8,10 @@ namespace crkfr::app::detail {
 namespace {
 
 constexpr std::size_t longest_quotation = 120;
-constexpr std::size_t most_choices_shown = 20;
+constexpr std::size_t most_choices_beside_a_suggestion = 20;
+constexpr std::size_t most_choices_listed = 100;
+constexpr std::size_t most_typing_errors = 2;
+constexpr std::size_t shortest_fragment = 3;
 
 /// Insertions, deletions, replacements and swaps of neighbours.
 std::size_t edit_distance(std::string_view from, std::string_view to) {
@@ -27,6 +30,32 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
     }
   }
   return row.back();
+}
+
+/// Whether `word` is `name` with few typing errors, which touch at most a third of it.
+bool is_mistyped(const std::string& word, const std::string& name) {
+  const std::size_t edits = edit_distance(word, name);
+  return edits <= most_typing_errors && 3 * edits <= std::max(word.size(), name.size());
+}
+
+/// Whether `part` is one or more whole words of `whole`, as "sod" is of "euler_sod".
+bool is_part_of(const std::string& part, const std::string& whole) {
+  return part.size() >= shortest_fragment &&
+         ("_" + whole + "_").find("_" + part + "_") != std::string::npos;
+}
+
+/// Whether `word` is `name` cut short, or with words left out or added.
+bool is_reworded(const std::string& word, const std::string& name) {
+  return (word.size() >= shortest_fragment && name.starts_with(word)) || is_part_of(word, name) ||
+         is_part_of(name, word);
+}
+
+std::string one_of(const Names& names) {
+  const std::size_t listed = std::min(names.size(), most_choices_listed);
+  const Names first(names.begin(), names.begin() + static_cast<std::ptrdiff_t>(listed));
+  const std::size_t rest = names.size() - listed;
+  return " (one of: " + joined(first) +
+         (rest > 0 ? ", and " + std::to_string(rest) + " more)" : ")");
 }
 
 }  // namespace
@@ -54,26 +83,32 @@ std::optional<std::size_t> find_name(std::string_view word, const Names& names) 
   return std::ranges::find_if(names, alike) - names.begin();
 }
 
-const std::string& nearest_name(std::string_view word, const Names& names) {
+std::optional<std::string> near_name(std::string_view word, const Names& names) {
   const std::string key = folded(word.substr(0, longest_quotation));
-  return *std::ranges::min_element(names, {}, [&](const std::string& name) {
-    // "end_time" means "end" and "sod" means "euler_sod", however many edits that takes.
-    const std::string other = folded(name);
-    const bool nested = std::min(key.size(), other.size()) >= 3 &&
-                        (key.find(other) != key.npos || other.find(key) != other.npos);
-    const std::size_t edits = edit_distance(key, other);
-    return std::pair(nested ? std::min<std::size_t>(edits, 2) : edits, edits);
-  });
+  Names mistyped;
+  Names reworded;
+  for (const std::string& name : names) {
+    if (is_mistyped(key, folded(name))) mistyped.push_back(name);
+    if (is_reworded(key, folded(name))) reworded.push_back(name);
+  }
+  if (!mistyped.empty()) {
+    return std::ranges::min(
+        mistyped, {}, [&](const std::string& name) { return edit_distance(key, folded(name)); });
+  }
+  if (reworded.size() == 1) return reworded.front();
+  return std::nullopt;
+}
+
+std::string name_hint(std::string_view word, const Names& names) {
+  if (names.empty()) return "";
+  const std::optional<std::string> near = near_name(word, names);
+  if (!near) return one_of(names);
+  const bool are_few = names.size() > 1 && names.size() <= most_choices_beside_a_suggestion;
+  return "; did you mean " + in_quotes(*near) + "?" + (are_few ? one_of(names) : "");
 }
 
 std::string unknown_name(std::string_view what, std::string_view word, const Names& names) {
-  std::string message = "unknown " + std::string(what) + " " + in_quotes(word);
-  if (names.empty()) return message;
-  message += "; did you mean " + in_quotes(nearest_name(word, names)) + "?";
-  if (names.size() > 1 && names.size() <= most_choices_shown) {
-    message += " (one of: " + joined(names) + ")";
-  }
-  return message;
+  return "unknown " + std::string(what) + " " + in_quotes(word) + name_hint(word, names);
 }
 
 std::string joined(const Names& names, std::string_view separator) {

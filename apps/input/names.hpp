@@ -25,10 +25,15 @@ std::string folded(std::string_view name);
 /// The position of `word` in `names`; failing that, of the only name that it is a spelling of.
 std::optional<std::size_t> find_name(std::string_view word, const Names& names);
 
-/// The name that takes the fewest edits to reach from `word`. `names` must not be empty.
-const std::string& nearest_name(std::string_view word, const Names& names);
+/// The name that `word` was probably meant to be: the nearest within a typing error or two, or
+/// else the only one that it abbreviates or has words in common with, as "end_time" has with "end".
+std::optional<std::string> near_name(std::string_view word, const Names& names);
 
-/// "unknown WHAT 'word'; did you mean 'nearest'?", and the choices if they are few.
+/// The end of a message that refuses `word`: "; did you mean 'NAME'?" if a name is near, and
+/// " (one of: NAMES)" if none is or if they are few.
+std::string name_hint(std::string_view word, const Names& names);
+
+/// "unknown WHAT 'word'", and the hint.
 std::string unknown_name(std::string_view what, std::string_view word, const Names& names);
 
 std::string joined(const Names& names, std::string_view separator = ", ");

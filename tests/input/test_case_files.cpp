@@ -334,6 +334,8 @@ TEST_CASE("a fault in --set is refused with the option and its cause") {
       {"equation.masses=1", "expected 2 values"},
       {"equation.W=log(x - 1)", "not finite"},
       {"define.widht=2", "did you mean 'width'?"},
+      {"define.mach=2", "no formula uses this name (one of: "},
+      {"scheme.points=chebyshev", "'chebyshev' (one of: gauss, lobatto)"},
       {"mesh.elements=[1e9, 1e9]", "at most 1e15"},
       {"mesh.stretching=[1, -2]", "must be positive"},
       {"mesh.solids=[{lower = [5, 5], upper = [6, 6]}]", "no element"},

@@ -100,6 +100,8 @@ TEST_CASE("a formula that could be misread is refused, with its place and the ca
       {"r(1 + x)", "* is missing"},
       {"sin x", "parentheses"},
       {"sqr(x)", "did you mean 'sqrt'"},
+      {"besselj(x)", "unknown function 'besselj' (one of: "},
+      {"q", "unknown name 'q' (one of: "},
       {"gama", "did you mean 'Gamma'"},
       {"r < R", "unknown name 'R'"},
       {"T", "unknown name 'T'"},

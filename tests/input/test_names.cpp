@@ -1,0 +1,52 @@
+#include "input/names.hpp"
+
+#include "catch.hpp"
+
+namespace crkfr::app::detail {
+namespace {
+
+const Names valid{"end", "max_dt", "max_steps", "muscl_hancock", "euler_sod", "rho", "v1", "p"};
+
+std::string suggestion_for(std::string_view word) {
+  return near_name(word, valid).value_or("nothing");
+}
+
+}  // namespace
+
+TEST_CASE("a name is suggested for a typing error or two") {
+  CHECK(suggestion_for("roh") == "rho");
+  CHECK(suggestion_for("tend") == "end");
+  CHECK(suggestion_for("Max-Stepps") == "max_steps");
+  CHECK(suggestion_for("muscle_hancok") == "muscl_hancock");
+  CHECK(near_name("ssp443", {"ssp332", "ssp433"}) == "ssp433");
+}
+
+TEST_CASE("a name is suggested for a part of it, or for more than it") {
+  CHECK(suggestion_for("sod") == "euler_sod");
+  CHECK(suggestion_for("musc") == "muscl_hancock");
+  CHECK(suggestion_for("end_time") == "end");
+}
+
+TEST_CASE("no name is suggested for another word, or for a part of several") {
+  for (const char* word : {"", "q", "v4", "density", "extended", "euler_lax", "max", "p_total"}) {
+    CAPTURE(word);
+    CHECK(suggestion_for(word) == "nothing");
+  }
+}
+
+TEST_CASE("the valid names are listed if none is near, or if they are few") {
+  const Names few{"gauss", "lobatto"};
+  CHECK(unknown_name("kind", "radau", few) == "unknown kind 'radau' (one of: gauss, lobatto)");
+  CHECK(name_hint("gaus", few) == "; did you mean 'gauss'? (one of: gauss, lobatto)");
+  CHECK(name_hint("radau", {"gauss"}) == " (one of: gauss)");
+  CHECK(name_hint("radau", {}).empty());
+
+  Names many = few;
+  for (int i = 0; i < 40; ++i) many.push_back("n" + std::to_string(i));
+  CHECK(name_hint("gaus", many) == "; did you mean 'gauss'?");
+  CHECK(name_hint("radau", many) == " (one of: " + joined(many) + ")");
+  many.resize(1000, "other");
+  CHECK_THAT(name_hint("radau", many), Contains("other, and 900 more)"));
+}
+
+}  // namespace crkfr::app::detail
