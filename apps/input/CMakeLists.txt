@@ -9,12 +9,12 @@ add_library(
   case.cpp
   document.cpp
   equation_section.cpp
+  formula_checker.cpp
   formulas.cpp
   mesh_section.cpp
   names.cpp
   node.cpp
   scheme_section.cpp
-  survey.cpp
   table.cpp
   text.cpp
   tokens.cpp)

@@ -1,9 +1,9 @@
 #include "input/case.hpp"
 
 #include "input/document.hpp"
+#include "input/formula_checker.hpp"
 #include "input/limits.hpp"
 #include "input/sections.hpp"
-#include "input/survey.hpp"
 
 #include <fmt/format.h>
 
@@ -279,13 +279,13 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   refuse_idle_definitions(root.required("define"), formulas);
   request.case_text = to_toml(document);
 
-  const Survey survey(problem.mesh, problem.settings);
-  survey.require_admissible(initial.state, equation);
-  survey.require_finite({equation_section.coefficient_sources(), problem.coefficients}, 0);
-  survey.require_finite(forcing, 0);
-  survey.require_finite(exact, request.end_time);
+  const FormulaChecker checker(problem.mesh, problem.settings);
+  checker.require_admissible(initial.state, equation);
+  checker.require_finite({equation_section.coefficient_sources(), problem.coefficients}, 0);
+  checker.require_finite(forcing, 0);
+  checker.require_finite(exact, request.end_time);
   for (std::size_t side = 0; side < sides.size(); ++side) {
-    survey.require_admissible(static_cast<Side>(side), sides[side], equation);
+    checker.require_admissible(static_cast<Side>(side), sides[side], equation);
   }
   return {std::move(request), equation, warnings};
 }

@@ -1,4 +1,4 @@
-#include "input/survey.hpp"
+#include "input/formula_checker.hpp"
 
 #include <fmt/format.h>
 
@@ -8,12 +8,12 @@
 namespace crkfr::app::detail {
 namespace {
 
-/// By dimension. It keeps a survey to some milliseconds.
+/// By dimension. It keeps the checks to some milliseconds.
 constexpr std::array<std::int64_t, 3> most_points_per_axis{16384, 256, 36};
 
 }  // namespace
 
-Survey::Survey(const Mesh& mesh, const Settings& settings) : mesh_(&mesh) {
+FormulaChecker::FormulaChecker(const Mesh& mesh, const Settings& settings) : mesh_(&mesh) {
   const std::vector<double> nodes = quadrature(settings.points, settings.degree + 1).nodes;
   grid_.fill({Station{}});
   for (int d = 0; d < mesh.dimension(); ++d) {
@@ -30,8 +30,8 @@ Survey::Survey(const Mesh& mesh, const Settings& settings) : mesh_(&mesh) {
   }
 }
 
-void Survey::for_each_point(const Grid& grid,
-                            const std::function<void(const Point&)>& visit) const {
+void FormulaChecker::for_each_point(const Grid& grid,
+                                    const std::function<void(const Point&)>& visit) const {
   for (const Station& k : grid[2]) {
     for (const Station& j : grid[1]) {
       for (const Station& i : grid[0]) {
@@ -41,8 +41,8 @@ void Survey::for_each_point(const Grid& grid,
   }
 }
 
-void Survey::check(const Field& field, const Point& x, double time,
-                   const EquationInfo* equation) const {
+void FormulaChecker::check(const Field& field, const Point& x, double time,
+                           const EquationInfo* equation) const {
   if (!field.function.evaluate) return;
   std::vector<double> values(field.sources.size());
   field.function.evaluate(x, time, values);
@@ -69,18 +69,18 @@ void Survey::check(const Field& field, const Point& x, double time,
   }
 }
 
-void Survey::require_finite(const Field& field, double time) const {
+void FormulaChecker::require_finite(const Field& field, double time) const {
   if (!field.function.evaluate) return;
   for_each_point(grid_, [&](const Point& x) { check(field, x, time, nullptr); });
 }
 
-void Survey::require_admissible(const Field& state, const EquationInfo& equation) const {
+void FormulaChecker::require_admissible(const Field& state, const EquationInfo& equation) const {
   if (!state.function.evaluate) return;
   for_each_point(grid_, [&](const Point& x) { check(state, x, 0, &equation); });
 }
 
-void Survey::require_admissible(Side side, const BoundarySide& pieces,
-                                const EquationInfo& equation) const {
+void FormulaChecker::require_admissible(Side side, const BoundarySide& pieces,
+                                        const EquationInfo& equation) const {
   if (pieces.empty()) return;
   const int d = static_cast<int>(side) / 2;
   const Axis& axis = mesh_->axis(d);

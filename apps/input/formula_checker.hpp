@@ -10,9 +10,9 @@ namespace crkfr::app::detail {
 /// Tries a case's formulas at solution points, so that a fault is refused with its file and line
 /// before anything is allocated. On a large mesh it visits an evenly spread share of the points;
 /// the solver then checks the rest.
-class Survey {
+class FormulaChecker {
  public:
-  Survey(const Mesh& mesh, const Settings& settings);
+  FormulaChecker(const Mesh& mesh, const Settings& settings);
 
   void require_finite(const Field& field, double time) const;
   /// Finite, and admissible as primitive variables, at time zero.
