@@ -1,4 +1,9 @@
 # The time loop and all files that a run reads and writes. Nothing here includes Kokkos.
+#   src/time_loop  the run itself: its first state, its steps, and what interrupts it
+#   src/snapshots  the HDF5 format, and moving fields in and out of it
+#   src/output     when and where to write; history, summary, XDMF and console
+#   src/ranks      starting MPI, collective operations, the memory of the nodes
+#   src            what all of them share
 
 find_package(fmt REQUIRED)
 set(HDF5_PREFER_PARALLEL ${CRKFR_ENABLE_MPI})
@@ -10,31 +15,32 @@ endif()
 
 add_library(
   crkfr_run STATIC
-  src/console.cpp
-  src/field_layout.cpp
   src/files.cpp
-  src/hdf5.cpp
-  src/history.cpp
-  src/initial_data.cpp
-  src/integrals.cpp
-  src/interrupts.cpp
-  src/memory.cpp
-  src/output_folder.cpp
-  src/output_times.cpp
-  src/parallel.cpp
-  src/ranks.cpp
-  src/recorder.cpp
-  src/restart.cpp
-  src/run.cpp
-  src/snapshot_reader.cpp
-  src/snapshot_writer.cpp
-  src/summary.cpp
-  src/xdmf.cpp)
+  src/output/console.cpp
+  src/output/history.cpp
+  src/output/integrals.cpp
+  src/output/output_folder.cpp
+  src/output/output_times.cpp
+  src/output/recorder.cpp
+  src/output/summary.cpp
+  src/output/xdmf.cpp
+  src/ranks/memory.cpp
+  src/ranks/parallel.cpp
+  src/ranks/ranks.cpp
+  src/snapshots/field_layout.cpp
+  src/snapshots/hdf5.cpp
+  src/snapshots/snapshot_reader.cpp
+  src/snapshots/snapshot_writer.cpp
+  src/time_loop/initial_data.cpp
+  src/time_loop/interrupts.cpp
+  src/time_loop/restart.cpp
+  src/time_loop/run.cpp)
 crkfr_own_target(crkfr_run)
 set_target_properties(crkfr_run PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
-target_include_directories(crkfr_run PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_include_directories(crkfr_run PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                           PRIVATE src)
 target_link_libraries(crkfr_run PUBLIC crkfr_app_interface PRIVATE fmt::fmt HDF5::HDF5)
-set_property(SOURCE src/parallel.cpp src/ranks.cpp
+set_property(SOURCE src/ranks/parallel.cpp src/ranks/ranks.cpp
              PROPERTY COMPILE_DEFINITIONS CRKFR_ENABLE_MPI=$<BOOL:${CRKFR_ENABLE_MPI}>)
 target_compile_options(crkfr_run PRIVATE $<$<CONFIG:Release>:-O1>)
 

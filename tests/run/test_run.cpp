@@ -1,5 +1,5 @@
-#include "exact_sum.hpp"
-#include "output_times.hpp"
+#include "output/exact_sum.hpp"
+#include "output/output_times.hpp"
 
 #include "catch.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "ranks.hpp"
+#include "ranks/ranks.hpp"
 
 #include <crkfr/app/run.hpp>
 

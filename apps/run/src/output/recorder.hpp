@@ -1,10 +1,10 @@
 #pragma once
 
 #include "context.hpp"
-#include "history.hpp"
-#include "integrals.hpp"
-#include "output_folder.hpp"
-#include "xdmf.hpp"
+#include "output/history.hpp"
+#include "output/integrals.hpp"
+#include "output/output_folder.hpp"
+#include "output/xdmf.hpp"
 
 #include <optional>
 

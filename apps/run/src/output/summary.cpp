@@ -1,4 +1,4 @@
-#include "summary.hpp"
+#include "output/summary.hpp"
 
 #include <fmt/format.h>
 

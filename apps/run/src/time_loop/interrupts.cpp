@@ -1,4 +1,4 @@
-#include "interrupts.hpp"
+#include "time_loop/interrupts.hpp"
 
 #include <algorithm>
 #include <atomic>

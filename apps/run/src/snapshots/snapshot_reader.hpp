@@ -1,9 +1,9 @@
 #pragma once
 
 #include "context.hpp"
-#include "field_layout.hpp"
 #include "files.hpp"
-#include "snapshot_format.hpp"
+#include "snapshots/field_layout.hpp"
+#include "snapshots/snapshot_format.hpp"
 
 #include <functional>
 #include <optional>

@@ -1,6 +1,6 @@
-#include "ranks.hpp"
+#include "ranks/ranks.hpp"
 
-#include "hdf5.hpp"
+#include "snapshots/hdf5.hpp"
 
 #if CRKFR_ENABLE_MPI
 #include <crkfr/core/mpi_communicator.hpp>

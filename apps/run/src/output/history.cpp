@@ -1,4 +1,4 @@
-#include "history.hpp"
+#include "output/history.hpp"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include "console.hpp"
-#include "first_state.hpp"
-#include "snapshot_reader.hpp"
+#include "output/console.hpp"
+#include "snapshots/snapshot_reader.hpp"
+#include "time_loop/first_state.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "hdf5.hpp"
+#include "snapshots/hdf5.hpp"
 
 #include <exception>
 #include <string_view>

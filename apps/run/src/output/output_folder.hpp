@@ -1,8 +1,8 @@
 #pragma once
 
 #include "files.hpp"
-#include "first_state.hpp"
-#include "xdmf.hpp"
+#include "output/xdmf.hpp"
+#include "time_loop/first_state.hpp"
 
 #include <cstdint>
 #include <map>

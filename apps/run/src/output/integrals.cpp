@@ -1,6 +1,6 @@
-#include "integrals.hpp"
+#include "output/integrals.hpp"
 
-#include "exact_sum.hpp"
+#include "output/exact_sum.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "hdf5.hpp"
-#include "ranks.hpp"
+#include "ranks/ranks.hpp"
+#include "snapshots/hdf5.hpp"
 
 #include <crkfr/core/partition.hpp>
 

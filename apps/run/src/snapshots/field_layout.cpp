@@ -1,4 +1,4 @@
-#include "field_layout.hpp"
+#include "snapshots/field_layout.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -1,11 +1,11 @@
 #include <crkfr/app/run.hpp>
 
 #include <crkfr/app/detail/memory.hpp>
-#include "console.hpp"
-#include "first_state.hpp"
-#include "interrupts.hpp"
-#include "output_times.hpp"
-#include "recorder.hpp"
+#include "output/console.hpp"
+#include "output/output_times.hpp"
+#include "output/recorder.hpp"
+#include "time_loop/first_state.hpp"
+#include "time_loop/interrupts.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "output_times.hpp"
+#include "output/output_times.hpp"
 
 #include <fmt/format.h>
 

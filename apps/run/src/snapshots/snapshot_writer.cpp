@@ -1,7 +1,7 @@
-#include "snapshot_writer.hpp"
+#include "snapshots/snapshot_writer.hpp"
 
-#include "field_layout.hpp"
-#include "snapshot_format.hpp"
+#include "snapshots/field_layout.hpp"
+#include "snapshots/snapshot_format.hpp"
 
 #include <algorithm>
 

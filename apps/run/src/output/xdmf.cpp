@@ -1,6 +1,6 @@
-#include "xdmf.hpp"
+#include "output/xdmf.hpp"
 
-#include "snapshot_format.hpp"
+#include "snapshots/snapshot_format.hpp"
 
 #include <fmt/format.h>
 

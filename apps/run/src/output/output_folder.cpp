@@ -1,6 +1,6 @@
-#include "output_folder.hpp"
+#include "output/output_folder.hpp"
 
-#include "console.hpp"
+#include "output/console.hpp"
 
 #include <fmt/format.h>
 

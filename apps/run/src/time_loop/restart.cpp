@@ -1,5 +1,5 @@
-#include "first_state.hpp"
-#include "snapshot_reader.hpp"
+#include "snapshots/snapshot_reader.hpp"
+#include "time_loop/first_state.hpp"
 
 #include <fmt/format.h>
 

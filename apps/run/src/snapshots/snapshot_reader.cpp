@@ -1,4 +1,4 @@
-#include "snapshot_reader.hpp"
+#include "snapshots/snapshot_reader.hpp"
 
 #include <fmt/format.h>
 

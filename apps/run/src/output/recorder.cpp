@@ -1,7 +1,7 @@
-#include "recorder.hpp"
+#include "output/recorder.hpp"
 
-#include "snapshot_writer.hpp"
-#include "summary.hpp"
+#include "output/summary.hpp"
+#include "snapshots/snapshot_writer.hpp"
 
 #include <array>
 #include <sstream>
