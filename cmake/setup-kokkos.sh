@@ -49,12 +49,17 @@ fetch_sources() {
   echo "Fetching Kokkos from Debian's trilinos source package" >&2
   # Third-party entries may offer no sources; only the download below has to succeed.
   "${apt[@]}" update >>"$log" 2>&1 || true
-  (cd "$state/download" && logged "${apt[@]}" source --download-only trilinos)
+  (cd "$state/download" && logged "${apt[@]}" source --download-only --tar-only trilinos)
   logged tar -xf "$state"/download/trilinos_*.orig.tar.* -C "$state/unpacked" \
     --wildcards --no-wildcards-match-slash --strip-components=2 \
     '*/packages/kokkos' '*/packages/kokkos-kernels'
   mv "$state/unpacked" "$sources"
   rm -rf "$state"
+}
+
+# From version 13, g++'s library no longer includes <cstdint> in passing.
+adapt_to_gcc() {
+  sed -i '1i #include <cstdint>' "$1/core/src/impl/Kokkos_MemoryPool.cpp"
 }
 
 # Kokkos 3.4 predates both CUDA 13 and C++20 in nvcc.
@@ -109,6 +114,7 @@ if [ ! -f "$prefix/complete" ]; then
   work=$cache/work-$name
   rm -rf "$work" "$prefix"
   cp -r "$sources" "$work"
+  adapt_to_gcc "$work/kokkos"
   [ "$backend" != cuda ] || adapt_to_nvcc "$work/kokkos"
   build_and_install "$work/kokkos" -DKokkos_ENABLE_SERIAL=ON "${options[@]}"
   build_and_install "$work/kokkos-kernels" -DKokkosKernels_ADD_DEFAULT_ETI=OFF \
