@@ -54,7 +54,9 @@
 #endif
 
 // Where Kokkos Kernels looks for the traits of a number type.
-#if KOKKOS_VERSION < 40100
+#if __has_include(<KokkosKernels_ArithTraits.hpp>)  // from version 5
+#define CRKFR_DETAIL_TRAITS_NAMESPACE KokkosKernels
+#elif KOKKOS_VERSION < 40100
 #define CRKFR_DETAIL_TRAITS_NAMESPACE Kokkos::Details
 #else
 #define CRKFR_DETAIL_TRAITS_NAMESPACE Kokkos
