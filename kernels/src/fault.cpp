@@ -1,4 +1,4 @@
-#include <crkfr/kernels/detail/fault.hpp>
+#include <crkfr/kernels/detail/stepping/fault.hpp>
 
 #include <array>
 #include <charconv>

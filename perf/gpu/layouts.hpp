@@ -1,11 +1,11 @@
 #pragma once
 
 #include <crkfr/core/target.hpp>
-#include <crkfr/kernels/detail/allocation.hpp>
-#include <crkfr/kernels/detail/faces.hpp>
-#include <crkfr/kernels/detail/stages.hpp>
-#include <crkfr/kernels/detail/subcells.hpp>
-#include <crkfr/kernels/detail/update.hpp>
+#include <crkfr/kernels/detail/faces/faces.hpp>
+#include <crkfr/kernels/detail/fields/allocation.hpp>
+#include <crkfr/kernels/detail/limiting/subcells.hpp>
+#include <crkfr/kernels/detail/stages/stages.hpp>
+#include <crkfr/kernels/detail/update/update.hpp>
 
 #include <iostream>
 

@@ -1,5 +1,5 @@
 #include <crkfr/core/dual.hpp>
-#include <crkfr/kernels/detail/newton.hpp>
+#include <crkfr/kernels/detail/implicit/newton.hpp>
 #include <crkfr/physics/advection.hpp>
 #include <crkfr/physics/bistable.hpp>
 #include <crkfr/physics/burgers.hpp>

@@ -2,7 +2,7 @@
 
 #include <crkfr/core/detail/team.hpp>
 #include <crkfr/core/target.hpp>
-#include <crkfr/kernels/detail/newton.hpp>
+#include <crkfr/kernels/detail/implicit/newton.hpp>
 #include <crkfr/kernels/equation.hpp>
 
 #include <cstdint>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <crkfr/core/target.hpp>
-#include <crkfr/kernels/detail/engine.hpp>
+#include <crkfr/kernels/detail/stepping/engine.hpp>
 #include <crkfr/kernels/equation.hpp>
 #include <crkfr/kernels/functions.hpp>
 

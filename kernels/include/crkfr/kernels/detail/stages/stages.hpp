@@ -1,8 +1,8 @@
 #pragma once
 
-#include <crkfr/kernels/detail/lone_stages.hpp>
-#include <crkfr/kernels/detail/stage_work.hpp>
-#include <crkfr/kernels/detail/team_stages.hpp>
+#include <crkfr/kernels/detail/stages/serial_stages.hpp>
+#include <crkfr/kernels/detail/stages/stage_work.hpp>
+#include <crkfr/kernels/detail/stages/team_stages.hpp>
 
 #include <type_traits>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <crkfr/kernels/detail/admissibility.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/limiting/admissibility.hpp>
 
 namespace crkfr::detail {
 

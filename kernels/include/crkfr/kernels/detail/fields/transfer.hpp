@@ -2,7 +2,7 @@
 
 // Between the batched fields and a caller's View over (element, node, variable).
 
-#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
 
 #include <cstdint>
 #include <stdexcept>

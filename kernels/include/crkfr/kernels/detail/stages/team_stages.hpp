@@ -1,6 +1,6 @@
 #pragma once
 
-#include <crkfr/kernels/detail/stage_work.hpp>
+#include <crkfr/kernels/detail/stages/stage_work.hpp>
 
 namespace crkfr::detail {
 

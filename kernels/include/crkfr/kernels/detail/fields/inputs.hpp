@@ -1,8 +1,8 @@
 #pragma once
 
 #include <crkfr/core/detail/connectivity.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
-#include <crkfr/kernels/detail/sampling.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/fields/sampling.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 #include <algorithm>

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <crkfr/kernels/detail/element.hpp>
-#include <crkfr/kernels/detail/element_work.hpp>
-#include <crkfr/kernels/detail/final_limiter.hpp>
-#include <crkfr/kernels/detail/newton.hpp>
-#include <crkfr/kernels/detail/rusanov.hpp>
-#include <crkfr/kernels/detail/survey.hpp>
+#include <crkfr/kernels/detail/faces/rusanov.hpp>
+#include <crkfr/kernels/detail/implicit/newton.hpp>
+#include <crkfr/kernels/detail/limiting/final_limiter.hpp>
+#include <crkfr/kernels/detail/update/diagnostics.hpp>
+#include <crkfr/kernels/detail/update/element_work.hpp>
 
 namespace crkfr::detail {
 

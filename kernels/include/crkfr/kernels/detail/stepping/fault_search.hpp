@@ -4,8 +4,8 @@
 
 #include <crkfr/core/communicator.hpp>
 #include <crkfr/core/partition.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
-#include <crkfr/kernels/detail/sampling.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/fields/sampling.hpp>
 
 #include <cmath>
 #include <string>

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <crkfr/kernels/detail/element.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
-#include <crkfr/kernels/detail/muscl_hancock.hpp>
-#include <crkfr/kernels/detail/newton.hpp>
-#include <crkfr/kernels/detail/rusanov.hpp>
+#include <crkfr/kernels/detail/faces/rusanov.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/implicit/newton.hpp>
+#include <crkfr/kernels/detail/limiting/muscl_hancock.hpp>
 
 namespace crkfr::detail {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <crkfr/kernels/detail/admissibility.hpp>
 #include <crkfr/kernels/detail/element.hpp>
-#include <crkfr/kernels/detail/element_work.hpp>
-#include <crkfr/kernels/detail/indicator.hpp>
+#include <crkfr/kernels/detail/limiting/admissibility.hpp>
+#include <crkfr/kernels/detail/limiting/indicator.hpp>
+#include <crkfr/kernels/detail/update/element_work.hpp>
 
 namespace crkfr::detail {
 

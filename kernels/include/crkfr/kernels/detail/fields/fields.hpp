@@ -3,8 +3,8 @@
 #include <crkfr/core/detail/field.hpp>
 #include <crkfr/core/detail/grid.hpp>
 #include <crkfr/core/detail/team.hpp>
-#include <crkfr/kernels/detail/fault.hpp>
 #include <crkfr/kernels/detail/model.hpp>
+#include <crkfr/kernels/detail/stepping/fault.hpp>
 
 #include <cstdint>
 

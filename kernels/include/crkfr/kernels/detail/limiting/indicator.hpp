@@ -1,6 +1,6 @@
 #pragma once
 
-#include <crkfr/kernels/detail/element_work.hpp>
+#include <crkfr/kernels/detail/update/element_work.hpp>
 
 #include <cmath>
 

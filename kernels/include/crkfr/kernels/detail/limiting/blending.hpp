@@ -1,6 +1,6 @@
 #pragma once
 
-#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
 
 namespace crkfr::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <crkfr/kernels/detail/element.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 namespace crkfr::detail {

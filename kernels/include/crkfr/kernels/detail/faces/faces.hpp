@@ -1,8 +1,8 @@
 #pragma once
 
-#include <crkfr/kernels/detail/admissibility.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
-#include <crkfr/kernels/detail/rusanov.hpp>
+#include <crkfr/kernels/detail/faces/rusanov.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/limiting/admissibility.hpp>
 
 namespace crkfr::detail {
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <crkfr/kernels/detail/element.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
-#include <crkfr/kernels/detail/newton.hpp>
-#include <crkfr/kernels/detail/stage_plan.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/implicit/newton.hpp>
+#include <crkfr/kernels/detail/stages/stage_plan.hpp>
 
 namespace crkfr::detail {
 

@@ -4,8 +4,8 @@
 
 #include <crkfr/core/detail/connectivity.hpp>
 #include <crkfr/core/mesh.hpp>
-#include <crkfr/kernels/detail/fields.hpp>
-#include <crkfr/kernels/detail/indicator.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/limiting/indicator.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 #include <algorithm>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <crkfr/core/detail/prefetcher.hpp>
-#include <crkfr/kernels/detail/line_operator.hpp>
-#include <crkfr/kernels/detail/stage_work.hpp>
+#include <crkfr/kernels/detail/stages/line_operator.hpp>
+#include <crkfr/kernels/detail/stages/stage_work.hpp>
 
 namespace crkfr::detail {
 
