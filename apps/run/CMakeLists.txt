@@ -8,6 +8,9 @@
 find_package(fmt REQUIRED)
 set(HDF5_PREFER_PARALLEL ${CRKFR_ENABLE_MPI})
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
+if(HDF5_PROVIDES_PARALLEL) # HDF5 2 says it so, and FindHDF5 does not pass that on.
+  set(HDF5_IS_PARALLEL ON)
+endif()
 if(CRKFR_ENABLE_MPI AND NOT HDF5_IS_PARALLEL)
   message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} lacks MPI. Name a parallel one in "
                       "HDF5_ROOT, or configure with -DCRKFR_ENABLE_MPI=OFF.")
