@@ -1,17 +1,64 @@
-# Finds Kokkos and Kokkos Kernels, and refuses a Kokkos that lacks the back end asked for.
+# Finds Kokkos and Kokkos Kernels, and refuses a Kokkos that lacks the back end or the GPU
+# architecture asked for.
 
 set(CRKFR_BACKEND "" CACHE STRING "Back end that Kokkos must have: OPENMP, SERIAL, CUDA or HIP")
+set(CRKFR_GPU_ARCH "" CACHE STRING "GPU architecture, as AMPERE86 or sm_86; empty takes this machine's")
 option(CRKFR_SETUP_KOKKOS "Build Kokkos into the cache unless the user names one" OFF)
 
-# A Kokkos that the user names serves as the prefix for Kokkos Kernels too, or Debian's would be
-# paired with it.
-list(APPEND CMAKE_PREFIX_PATH ${Kokkos_ROOT} $ENV{Kokkos_ROOT})
-if(CRKFR_SETUP_KOKKOS AND NOT Kokkos_ROOT AND NOT DEFINED ENV{Kokkos_ROOT})
-  string(TOLOWER "${CRKFR_BACKEND}" backend)
+# The build folder remembers an architecture only once it is accepted, at the end of this file.
+set(gpu_arch "${CRKFR_GPU_ARCH}")
+set_property(CACHE CRKFR_GPU_ARCH PROPERTY VALUE "${CRKFR_ACCEPTED_GPU_ARCH}")
+if(NOT "$ENV{CRKFR_GPU_ARCH}" STREQUAL "" AND NOT "$ENV{CRKFR_GPU_ARCH}" STREQUAL gpu_arch)
+  if(NOT gpu_arch STREQUAL "${CRKFR_ACCEPTED_GPU_ARCH}")
+    message(FATAL_ERROR "CRKFR_GPU_ARCH is '${gpu_arch}' as an option but '$ENV{CRKFR_GPU_ARCH}' "
+                        "in the environment. Give only one of the two.")
+  endif()
+  set(gpu_arch "$ENV{CRKFR_GPU_ARCH}")
+endif()
+
+# Runs a script of this folder, which gives its own reason if it fails.
+function(crkfr_run_script script)
   execute_process(
-    COMMAND ${CMAKE_CURRENT_LIST_DIR}/setup-kokkos.sh ${backend}
-    OUTPUT_VARIABLE prefix OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+    COMMAND ${CMAKE_COMMAND} -E env "CRKFR_GPU_ARCH=${gpu_arch}"
+            ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/${script} ${ARGN}
+    OUTPUT_VARIABLE output OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE failed)
+  if(failed)
+    message(FATAL_ERROR "There is no Kokkos to build with, for the reason given above.")
+  endif()
+  set(script_output "${output}" PARENT_SCOPE)
+endfunction()
+
+# CMake would stay with the Kokkos that it found first, and so with that one's architecture.
+function(crkfr_forget_kokkos)
+  foreach(entry Kokkos_DIR KokkosKernels_DIR Kokkos_COMPILE_LAUNCHER Kokkos_NVCC_WRAPPER)
+    unset(${entry} CACHE)
+  endforeach()
+endfunction()
+
+set(named_kokkos ${Kokkos_ROOT} $ENV{Kokkos_ROOT})
+if(named_kokkos)
+  # It serves as the prefix for Kokkos Kernels too, or Debian's would be paired with it.
+  list(APPEND CMAKE_PREFIX_PATH ${named_kokkos})
+  if(PROJECT_IS_TOP_LEVEL AND DEFINED CRKFR_NAMED_KOKKOS
+     AND NOT named_kokkos STREQUAL CRKFR_NAMED_KOKKOS)
+    crkfr_forget_kokkos()
+  endif()
+  set(CRKFR_NAMED_KOKKOS "${named_kokkos}" CACHE INTERNAL "Kokkos_ROOT, as it was last given")
+elseif(CRKFR_SETUP_KOKKOS)
+  string(TOLOWER "${CRKFR_BACKEND}" backend)
+  crkfr_run_script(setup-kokkos.sh ${backend} ${CRKFR_LAST_${CRKFR_BACKEND}_ARCH})
+  set(prefix ${script_output})
   list(APPEND CMAKE_PREFIX_PATH ${prefix})
+  cmake_path(GET prefix PARENT_PATH kokkos_cache)
+  cmake_path(IS_PREFIX kokkos_cache "${Kokkos_DIR}" NORMALIZE is_from_cache)
+  cmake_path(IS_PREFIX prefix "${Kokkos_DIR}" NORMALIZE is_current)
+  if(is_from_cache AND NOT is_current)
+    crkfr_forget_kokkos()
+  endif()
+  # For a later run on a machine without a GPU, such as a login node.
+  string(REGEX MATCH "-([A-Z0-9_]+)$" suffix "${prefix}")
+  set(CRKFR_LAST_${CRKFR_BACKEND}_ARCH "${CMAKE_MATCH_1}" CACHE INTERNAL "Empty for the default")
+  set(CRKFR_NAMED_KOKKOS "" CACHE INTERNAL "Kokkos_ROOT, as it was last given")
 endif()
 
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -35,3 +82,17 @@ endif()
 if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
   set(CRKFR_GPU ON)
 endif()
+
+if(CRKFR_GPU AND PROJECT_IS_TOP_LEVEL)
+  set(backend hip)
+  set(gpu_compiler ${CMAKE_CXX_COMPILER})
+  if("CUDA" IN_LIST Kokkos_DEVICES)
+    set(backend cuda)
+  endif()
+  if(Kokkos_CXX_COMPILER_ID STREQUAL "NVIDIA")
+    set(gpu_compiler nvcc)
+  endif()
+  crkfr_run_script(gpu-arch.sh check ${backend} ${gpu_compiler} ${Kokkos_DIR} ${Kokkos_ARCH})
+endif()
+set_property(CACHE CRKFR_GPU_ARCH PROPERTY VALUE "${gpu_arch}")
+set(CRKFR_ACCEPTED_GPU_ARCH "${gpu_arch}" CACHE INTERNAL "CRKFR_GPU_ARCH, as it was last accepted")

@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
 # Builds Kokkos and Kokkos Kernels for one back end into the cache, and prints the install prefix.
 #
-#   cmake/setup-kokkos.sh openmp|serial|cuda|hip
+#   cmake/setup-kokkos.sh openmp|serial|cuda|hip [FALLBACK]
 #
 # Debian's binary Kokkos is Serial only, so the sources come from its `trilinos` source package.
-# CRKFR_CACHE moves the cache; CRKFR_GPU_ARCH names a Kokkos architecture (AMPERE80, VEGA908, ...).
+# CRKFR_CACHE moves the cache. A GPU's architecture is CRKFR_GPU_ARCH, else that of this machine's
+# GPU, else FALLBACK, else AMPERE80 or VEGA908.
 set -euo pipefail
 
 backend=${1:-}
+fallback=${2:-}
 cache=${CRKFR_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/crkfr}
 sources=$cache/sources
 
@@ -37,10 +39,11 @@ write_private_source_lists() {
 }
 
 fetch_sources() {
+  [ ! -d "$sources" ] || return 0
   command -v apt-get >/dev/null ||
     fail "no apt-get here. Build Kokkos and Kokkos Kernels yourself and name them in Kokkos_ROOT."
-  local state=$cache/apt
-  rm -rf "$state" "$sources"
+  local state=$cache/apt log=$cache/sources.log
+  rm -rf "$state" "$log"
   mkdir -p "$state"/{parts,lists/partial,cache/archives/partial,download,unpacked}
   write_private_source_lists "$state/parts"
   local apt=(apt-get -o Dir::Etc::sourcelist=/dev/null -o Dir::Etc::sourceparts="$state/parts"
@@ -84,32 +87,38 @@ build_and_install() {
   logged cmake --build "$source-build" --target install
 }
 
+# Takes the GPU's compiler and the default architecture. Any other gets a folder of its own.
+choose_architecture() {
+  local architecture
+  command -v "$1" >/dev/null || fail "$1 is not on PATH"
+  fetch_sources
+  architecture=$("$(dirname "$0")/gpu-arch.sh" choose "$backend" "$1" "$sources/kokkos" "${fallback:-$2}")
+  options+=("-DKokkos_ARCH_$architecture=ON")
+  [ "$architecture" = "$2" ] || name+=-$architecture
+}
+
 compiler=${CXX:-g++}
 name=$backend
 case $backend in
 openmp) options=(-DKokkos_ENABLE_OPENMP=ON) ;;
 serial) options=() ;;
 cuda)
-  command -v nvcc >/dev/null || fail "nvcc is not on PATH"
-  options=(-DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON
-    "-DKokkos_ARCH_${CRKFR_GPU_ARCH:-AMPERE80}=ON")
-  name+=${CRKFR_GPU_ARCH:+-$CRKFR_GPU_ARCH}
+  options=(-DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON)
+  choose_architecture nvcc AMPERE80
   ;;
 hip)
-  command -v hipcc >/dev/null || fail "hipcc is not on PATH"
   compiler=hipcc
-  options=(-DKokkos_ENABLE_HIP=ON "-DKokkos_ARCH_${CRKFR_GPU_ARCH:-VEGA908}=ON")
-  name+=${CRKFR_GPU_ARCH:+-$CRKFR_GPU_ARCH}
+  options=(-DKokkos_ENABLE_HIP=ON)
+  choose_architecture hipcc VEGA908
   ;;
 *) fail "usage: $0 openmp|serial|cuda|hip" ;;
 esac
 
 prefix=$cache/kokkos-$name
 if [ ! -f "$prefix/complete" ]; then
-  mkdir -p "$cache"
+  fetch_sources
   log=$cache/kokkos-$name.log
   : >"$log"
-  [ -d "$sources" ] || fetch_sources
   echo "Building Kokkos and Kokkos Kernels ($backend) into $prefix" >&2
   work=$cache/work-$name
   rm -rf "$work" "$prefix"
