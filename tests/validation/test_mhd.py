@@ -6,7 +6,7 @@ import pytest
 from acceptance import above, at, below, between, near, order, relative_l1
 from crkfr_paper.polynomials import interpolate
 
-# rho, p and B2 on three plateaus, from a separate code with 1000 elements.
+# rho, p and B2 on three plateaus: our own stored values, from 1000 elements.
 BRIO_WU = {0.52: (0.698, 0.516, -0.535), 0.6: (0.235, 0.516, -0.533), 0.7: (0.117, 0.0875, -0.901)}
 
 

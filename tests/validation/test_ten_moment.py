@@ -4,7 +4,7 @@ import pytest
 
 from acceptance import at, below, between, distance_to_data, near, relative_l1
 
-# rho and P11 by position, from a second-order finite-volume code with 4000 cells.
+# rho and P11 by position: our own stored values, from second-order finite volumes on 4000 cells.
 STIFF_1D = {
     2: (0.0037, 7.4),
     2.25: (0.0095, 12.5),
