@@ -10,6 +10,7 @@ namespace {
 constexpr std::size_t longest_quotation = 120;
 constexpr std::size_t most_choices_beside_a_suggestion = 20;
 constexpr std::size_t most_choices_listed = 100;
+constexpr std::size_t most_suggestions = 3;
 constexpr std::size_t most_typing_errors = 2;
 constexpr std::size_t shortest_fragment = 3;
 
@@ -83,7 +84,7 @@ std::optional<std::size_t> find_name(std::string_view word, const Names& names) 
   return std::ranges::find_if(names, alike) - names.begin();
 }
 
-std::optional<std::string> near_name(std::string_view word, const Names& names) {
+Names near_names(std::string_view word, const Names& names) {
   const std::string key = folded(word.substr(0, longest_quotation));
   Names mistyped;
   Names reworded;
@@ -92,19 +93,19 @@ std::optional<std::string> near_name(std::string_view word, const Names& names) 
     if (is_reworded(key, folded(name))) reworded.push_back(name);
   }
   if (!mistyped.empty()) {
-    return std::ranges::min(
-        mistyped, {}, [&](const std::string& name) { return edit_distance(key, folded(name)); });
+    const auto edits = [&](const std::string& name) { return edit_distance(key, folded(name)); };
+    return {std::ranges::min(mistyped, {}, edits)};
   }
-  if (reworded.size() == 1) return reworded.front();
-  return std::nullopt;
+  return reworded.size() <= most_suggestions ? reworded : Names{};
 }
 
 std::string name_hint(std::string_view word, const Names& names) {
   if (names.empty()) return "";
-  const std::optional<std::string> near = near_name(word, names);
-  if (!near) return one_of(names);
+  Names near = near_names(word, names);
+  if (near.empty()) return one_of(names);
   const bool are_few = names.size() > 1 && names.size() <= most_choices_beside_a_suggestion;
-  return "; did you mean " + in_quotes(*near) + "?" + (are_few ? one_of(names) : "");
+  for (std::string& name : near) name = in_quotes(name);
+  return "; did you mean " + joined(near, " or ") + "?" + (are_few ? one_of(names) : "");
 }
 
 std::string unknown_name(std::string_view what, std::string_view word, const Names& names) {

@@ -25,9 +25,9 @@ std::string folded(std::string_view name);
 /// The position of `word` in `names`; failing that, of the only name that it is a spelling of.
 std::optional<std::size_t> find_name(std::string_view word, const Names& names);
 
-/// The name that `word` was probably meant to be: the nearest within a typing error or two, or
-/// else the only one that it abbreviates or has words in common with, as "end_time" has with "end".
-std::optional<std::string> near_name(std::string_view word, const Names& names);
+/// What `word` was probably meant to be: the nearest name within a typing error or two, or else
+/// the few that it abbreviates or has words in common with, as "end_time" has with "end".
+Names near_names(std::string_view word, const Names& names);
 
 /// The end of a message that refuses `word`: "; did you mean 'NAME'?" if a name is near, and
 /// " (one of: NAMES)" if none is or if they are few.

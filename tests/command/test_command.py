@@ -133,7 +133,7 @@ def test_info_version_and_help():
         ("run euler_sod --wall-time 1,5h", "duration"),
         ("run euler_sod --wall-time=-1", "positive"),
         ("run euler_sod --set initial.p=x-0.5", "not admissible"),
-        ("run sod", "did you mean 'euler_sod'"),
+        ("run sod", "did you mean 'euler_sod' or 'ten_moment_sod'?"),
         ("run tsunami", "'tsunami' (one of: advection_decay, "),
         ("simulate euler_sod", "'simulate' (one of: run, "),
         ("run euler_sod --verbose", "'--verbose' (one of: "),

@@ -8,7 +8,7 @@ namespace {
 const Names valid{"end", "max_dt", "max_steps", "muscl_hancock", "euler_sod", "rho", "v1", "p"};
 
 std::string suggestion_for(std::string_view word) {
-  return near_name(word, valid).value_or("nothing");
+  return joined(near_names(word, valid));
 }
 
 }  // namespace
@@ -18,20 +18,22 @@ TEST_CASE("a name is suggested for a typing error or two") {
   CHECK(suggestion_for("tend") == "end");
   CHECK(suggestion_for("Max-Stepps") == "max_steps");
   CHECK(suggestion_for("muscle_hancok") == "muscl_hancock");
-  CHECK(near_name("ssp443", {"ssp332", "ssp433"}) == "ssp433");
+  CHECK(near_names("ssp443", {"ssp333", "ssp433"}) == Names{"ssp433"});
 }
 
 TEST_CASE("a name is suggested for a part of it, or for more than it") {
   CHECK(suggestion_for("sod") == "euler_sod");
   CHECK(suggestion_for("musc") == "muscl_hancock");
   CHECK(suggestion_for("end_time") == "end");
+  CHECK_THAT(name_hint("max", valid), StartsWith("; did you mean 'max_dt' or 'max_steps'?"));
 }
 
-TEST_CASE("no name is suggested for another word, or for a part of several") {
-  for (const char* word : {"", "q", "v4", "density", "extended", "euler_lax", "max", "p_total"}) {
+TEST_CASE("no name is suggested for another word, or for a part of many") {
+  for (const char* word : {"", "q", "v4", "density", "extended", "euler_lax", "p_total"}) {
     CAPTURE(word);
-    CHECK(suggestion_for(word) == "nothing");
+    CHECK(suggestion_for(word).empty());
   }
+  CHECK(near_names("mhd", {"mhd_blast", "mhd_rotor", "mhd_tube", "mhd_wave"}).empty());
 }
 
 TEST_CASE("the valid names are listed if none is near, or if they are few") {
