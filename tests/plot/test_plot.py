@@ -140,6 +140,7 @@ def in_units(run, folder, units, fields):
             id="Alfven wave with errors",
         ),
         pytest.param({"p": JUMP, "B1": 1, "B2": 1e-16 * JUMP}, "p", id="round-off of one sign"),
+        pytest.param({"B1": 0, "rho_1": 1}, "rho_1", id="uniform without a field"),
         pytest.param({"P11": JUMP, "P12": 1e-5 * WAVE}, "P11", id="tensor"),
         pytest.param(
             {"rho_1": JUMP, "v1_1": WAVE, "rho_2": 1e-14 * JUMP, "v2_2": 1e-5 * WAVE},

@@ -43,7 +43,7 @@ def varying_variables(snapshot: Snapshot, cuts: Sequence[Cut]) -> list[str]:
     }
     variation = {name: _variation(snapshot, name, ranges) for name in ranges}
     varying = [name for name in ranges if variation[name] > NOTICEABLE]
-    return varying or [max(ranges, key=variation.__getitem__)]
+    return varying or [max(ranges, key=lambda name: (variation[name], any(ranges[name])))]
 
 
 def _variation(snapshot: Snapshot, name: str, ranges: dict[str, tuple[float, float]]) -> float:
