@@ -16,7 +16,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 # Each of these has a `main`, or another definition that the rest of its folder must not see.
-ALONE = ("apps/examples/*.cpp", "tests/run/toy_run.cpp", "tests/*.cpp")
+ALONE = (
+    "apps/examples/*.cpp",
+    "tests/run/toy_run.cpp",
+    "tests/*.cpp",
+    "tests/released/*/examples/*.cpp",
+)
 
 
 def compiler_flags(build: Path) -> list[str]:
