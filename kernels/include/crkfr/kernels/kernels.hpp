@@ -14,7 +14,7 @@ namespace detail {
 struct EngineAccess {
   template <class Eq, class Target>
   static auto& of(Workspace<Eq, Target>& work) {
-    return work.surveyed();
+    return work.diagnosed();
   }
 };
 
@@ -67,7 +67,7 @@ void update(const typename Target::execution_space& space, Workspace<Eq, Target>
 template <class Eq, class Target>
 void limit(const typename Target::execution_space& space, Workspace<Eq, Target>& work) {
   auto& engine = detail::EngineAccess::of(work);
-  if (engine.fields.options.limited) engine.update(space, {.correct = false});
+  if (engine.scheme.options.limited) engine.update(space, {.correct = false});
 }
 
 /// `update` and `limit` in one launch, with the same result.

@@ -13,7 +13,7 @@ namespace crkfr {
 template <class Eq, class Target = crkfr::Target<>>
 class Solver : public Workspace<Eq, Target> {
   using Engine = typename Workspace<Eq, Target>::Engine;
-  using O = typename Engine::O;
+  using Reduced = typename Engine::Reduced;
 
  public:
   using Workspace<Eq, Target>::Workspace;
@@ -21,7 +21,7 @@ class Solver : public Workspace<Eq, Target> {
   /// Takes one step, cut to end exactly at `until` if it would get there. Collective.
   /// Throws SolverError if it cannot; the state and the time are then still the last good ones.
   void step(double until = std::numeric_limits<double>::infinity()) {
-    Engine& engine = this->surveyed();
+    Engine& engine = this->diagnosed();
     const double time = engine.progress.time;
     if (!(until > time)) {
       throw std::invalid_argument("a step must end after t = " + detail::to_text(time));
@@ -34,12 +34,12 @@ class Solver : public Workspace<Eq, Target> {
       if (!std::isfinite(dt)) fail("no wave moves, so the step needs an end or max_dt", 0);
       if (time + dt == time) fail("the time step has shrunk to " + detail::to_text(dt), attempt);
       engine.begin_step(this->space(), dt, arrives ? until : time + dt);
-      const O found = engine.attempt_step(this->space());
+      const Reduced found = engine.attempt_step(this->space());
 
       const bool may_retry = attempt < engine.settings.max_rejections;
-      const double fault = found.values[O::fault];
+      const double fault = found.values[Reduced::fault];
       // Without a limiter a shorter step mends a failed solve, but not a bad state.
-      const bool is_curable = fault == detail::Fault::unsolved || engine.fields.options.limited;
+      const bool is_curable = fault == detail::Fault::unsolved || engine.scheme.options.limited;
       if (Engine::has_bad_boundary(found) ||
           (fault != detail::Fault::none && !(is_curable && may_retry))) {
         const std::string cause = engine.fault_in(this->space(), found, true);
@@ -69,10 +69,10 @@ class Solver : public Workspace<Eq, Target> {
   static constexpr double most_overshoot = 4;
   static constexpr double most_shrinkage = 16;
 
-  [[nodiscard]] double limit_in_hindsight(const O& found) const {
+  [[nodiscard]] double limit_in_hindsight(const Reduced& found) const {
     const Settings& settings = this->settings();
     return settings.cfl_safety * settings.cfl.value() /
-           std::max(found.values[O::wave_rate], found.values[O::boundary_rate]);
+           std::max(found.values[Reduced::wave_rate], found.values[Reduced::boundary_rate]);
   }
 
   [[noreturn]] void fail(const std::string& cause, int retries) const {

@@ -40,7 +40,7 @@ class Workspace {
         engine_(
             std::make_unique<Engine>(space, equation, mesh, settings, std::move(communicator))) {}
 
-  [[nodiscard]] const Physics& equation() const { return engine_->fields.resting.equation; }
+  [[nodiscard]] const Physics& equation() const { return engine_->scheme.given_model.equation; }
   /// With `tableau` and `cfl` filled in.
   [[nodiscard]] const Settings& settings() const { return engine_->settings; }
   [[nodiscard]] const Partition& partition() const { return engine_->partition; }
@@ -50,14 +50,14 @@ class Workspace {
 
   /// This rank's elements, and the nodes in each.
   [[nodiscard]] int elements() const { return engine_->tables.elements; }
-  [[nodiscard]] int nodes() const { return engine_->fields.grid.shape.nodes(); }
+  [[nodiscard]] int nodes() const { return engine_->scheme.grid.shape.nodes(); }
   [[nodiscard]] Coordinates position(int element, int node) const {
     return engine_->inputs.host_sites().position(element, node);
   }
 
   /// Changes the equation's constants between steps. The tableau stays, and boundary functions
   /// keep the constants they were set with.
-  void set_equation(const Physics& equation) { changed().fields.resting = {equation}; }
+  void set_equation(const Physics& equation) { changed().scheme.given_model = {equation}; }
 
   void set_boundary(Side side, BoundaryKind kind) {
     if (kind == BoundaryKind::dirichlet) {
@@ -114,22 +114,22 @@ class Workspace {
 
   template <class View>
   void export_primitive(const View& to, int first = 0) const {
-    detail::export_primitive(space_, engine_->fields.resting, engine_->fields.u.any(),
+    detail::export_primitive(space_, engine_->scheme.given_model, engine_->fields.u.any(),
                              checked(to, nodes(), first, variables), first);
   }
 
   /// Element means of the conserved variables, into a View with one node.
   template <class View>
   void export_means(const View& to, int first = 0) const {
-    detail::export_field(space_, surveyed().fields.notes.any(), checked(to, 1, first, variables),
-                         first);
+    detail::export_field(space_, diagnosed().fields.summaries.any(),
+                         checked(to, 1, first, variables), first);
   }
 
   /// The blending factors of the present state, into a View with one node and one variable.
   /// Collective.
   template <class View>
   void export_alpha(const View& to) {
-    Engine& engine = surveyed();
+    Engine& engine = diagnosed();
 
     engine.start_blending(space_);
     engine.finish_blending(space_);
@@ -152,13 +152,13 @@ class Workspace {
   }
 
   /// The longest step that the present state allows. Infinite if no wave moves.
-  [[nodiscard]] double step_limit() const { return surveyed().step_limit(); }
+  [[nodiscard]] double step_limit() const { return diagnosed().step_limit(); }
 
  protected:
   /// The engine, with changes since the last step taken in.
-  [[nodiscard]] Engine& surveyed() const {
+  [[nodiscard]] Engine& diagnosed() const {
     if (!started_) throw std::logic_error("call start() or resume() after setting the state");
-    if (!engine_->surveyed) engine_->adopt_state(space_, false);
+    if (!engine_->diagnosed) engine_->adopt_state(space_, false);
     return *engine_;
   }
 
@@ -166,7 +166,7 @@ class Workspace {
   friend struct detail::EngineAccess;
 
   Engine& changed() {
-    engine_->surveyed = false;
+    engine_->diagnosed = false;
     return *engine_;
   }
 

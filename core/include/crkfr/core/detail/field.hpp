@@ -3,7 +3,9 @@
 #include <crkfr/core/portability.hpp>
 #include <crkfr/core/vec.hpp>
 
+#include <concepts>
 #include <cstdint>
+#include <type_traits>
 
 namespace crkfr::detail {
 
@@ -20,12 +22,14 @@ CRKFR_DETAIL_HINT void prefetch_line([[maybe_unused]] const void* address) {
 ///
 /// With SIMD lanes one thread wants a point's components side by side. With one lane, neighbouring
 /// threads take neighbouring points, so the points are side by side.
-template <class Value, int Components>
+template <class Stored, int Components>
 struct Block {
-  Value* data;
+  using Value = std::remove_const_t<Stored>;
+
+  Stored* data;
   int points;
 
-  CRKFR_FUNCTION Value& operator()(int component, int point = 0) const {
+  CRKFR_FUNCTION Stored& operator()(int component, int point = 0) const {
     return data[Value::lanes > 1 ? point * Components + component : component * points + point];
   }
 
@@ -55,6 +59,11 @@ struct Block {
       CRKFR_UNROLL
       for (int c = 0; c < Count; c += per_line) prefetch_line(&(*this)(c, point));
     }
+  }
+
+  template <std::same_as<const Value> ReadOnly>
+  CRKFR_FUNCTION operator Block<ReadOnly, Components>() const {
+    return {data, points};
   }
 
   /// The same block, with its points counted from `point`.
@@ -99,6 +108,11 @@ struct Field {
     return Block<Value, Components>{data, points} + row;
   }
 
+  template <std::same_as<const Value> ReadOnly>
+  operator Field<ReadOnly, Components>() const {
+    return {data, points};
+  }
+
   [[nodiscard]] bool exists() const { return data != nullptr; }
   [[nodiscard]] AnyField<Value> any() const { return {data, Components, points}; }
 
@@ -112,5 +126,13 @@ struct Field {
 
 template <class Target, int Components>
 using FieldOf = Field<typename Target::value_type, Components>;
+
+/// A field that a kernel only reads.
+template <class Target, int Components>
+using In = Field<const typename Target::value_type, Components>;
+
+/// A field that a kernel writes, and may read too.
+template <class Target, int Components>
+using Out = FieldOf<Target, Components>;
 
 }  // namespace crkfr::detail

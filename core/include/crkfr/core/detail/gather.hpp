@@ -52,8 +52,8 @@ class Gather {
     return last >= batch * lanes;
   }
 
-  template <int Count, int Components>
-  [[nodiscard]] CRKFR_FUNCTION Vec<Value, Count> load(const Field<Value, Components>& field,
+  template <int Count, class Stored, int Components>
+  [[nodiscard]] CRKFR_FUNCTION Vec<Value, Count> load(const Field<Stored, Components>& field,
                                                       const RowMap& row, int point = 0,
                                                       int first = 0) const {
     auto a = field[row(first_)];

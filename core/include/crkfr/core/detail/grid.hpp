@@ -16,7 +16,6 @@ template <int Dim, class Target>
 class Grid {
   using Value = typename Target::value_type;
   using Real = typename Target::real_type;
-  using Memory = typename Target::memory_space;
   using Space = typename Target::execution_space;
 
  public:
@@ -46,9 +45,7 @@ class Grid {
       }
       if (slot < batches * Target::lanes && tables.on_boundary[slot]) host(slot, Dim, 0) = Real(1);
     }
-    geometry_.allocate(storage, space, "geometry", batches + ghost_batches, 1);
-    copy_values<Memory, Kokkos::HostSpace>(space, geometry_.data, values.data(), values.size());
-    space.fence();
+    geometry_.data = storage.upload(space, "geometry", values.data(), values.size());
   }
 
   [[nodiscard]] CRKFR_FUNCTION const Basis<Real>& basis() const { return *basis_; }
@@ -93,7 +90,7 @@ class Grid {
   const int* border_first_ = nullptr;
   const Basis<Real>* basis_ = nullptr;
   /// 1 / width per axis, then 1 for an element on a boundary.
-  FieldOf<Target, Dim + 1> geometry_;
+  In<Target, Dim + 1> geometry_;
 };
 
 }  // namespace crkfr::detail

@@ -63,25 +63,26 @@ class Shape {
   int reciprocal_ = 1;
 };
 
-/// Calls `launch` with the Shape of a tuned degree if `shape` is one, or else with `shape`.
-template <int Dim, int... Tuned, class Launch>
-void with_tuned_shape(const Shape<Dim>& shape, std::integer_sequence<int, Tuned...> /*degrees*/,
-                      const Launch& launch) {
-  const bool launched =
-      ((shape.length() == Tuned + 1 && (launch(Shape<Dim, Tuned + 1>(Tuned + 1)), true)) || ...);
-  if (!launched) launch(shape);
-}
-
-/// Calls `f` with a Shape of fixed length. Only for loops small enough to compile for each degree.
-template <int Longest, int Dim, int Fixed, class F>
-CRKFR_FUNCTION void with_fixed_shape(const Shape<Dim, Fixed>& shape, const F& f) {
+/// Calls `f` with a Shape whose fixed length is that of `shape`, if `Length` or one of `Others` is.
+/// The last of them takes the rest; let it be 0 unless they cover every degree.
+CRKFR_DETAIL_CALLS_HOST_LAMBDAS
+template <int Length, int... Others, int Dim, int Fixed, class F>
+CRKFR_FUNCTION void with_length(const Shape<Dim, Fixed>& shape, const F& f) {
   if constexpr (Fixed > 0) {
     f(shape);
-  } else if (shape.length() == Longest) {
-    f(Shape<Dim, Longest>(Longest));
-  } else if constexpr (Longest > 1) {
-    with_fixed_shape<Longest - 1>(shape, f);
+  } else if (sizeof...(Others) == 0 || shape.length() == Length) {
+    f(Shape<Dim, Length>(shape.length()));
+  } else if constexpr (sizeof...(Others) > 0) {
+    with_length<Others...>(shape, f);
   }
+}
+
+/// `with_length` for the tuned degrees of a Target. The others keep a run-time length.
+template <int Dim, int... Tuned, class F>
+CRKFR_FUNCTION void with_tuned_length(const Shape<Dim>& shape,
+                                      std::integer_sequence<int, Tuned...> /*degrees*/,
+                                      const F& f) {
+  with_length<(Tuned + 1)..., 0>(shape, f);
 }
 
 /// The sum of weights[p] * load(p) along a line: a trace, a derivative or a mean.

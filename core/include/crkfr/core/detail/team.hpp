@@ -35,15 +35,15 @@ class Crew {
   using Member = typename Kokkos::TeamPolicy<typename Target::execution_space>::member_type;
 
  public:
-  static constexpr bool alone = Target::works_alone;
+  static constexpr bool is_serial = Target::works_alone;
 
   CRKFR_FUNCTION Crew(const Member& member, int rank, int size, bool idle, Value* votes, int crews)
       : member_(member), rank_(rank), size_(size), idle_(idle), votes_(votes), crews_(crews) {}
 
   template <class F>
   CRKFR_FUNCTION void each(int count, const F& f) const {
-    if (!alone && idle_) return;
-    for (int i = alone ? 0 : rank_; i < count; i += alone ? 1 : size_) {
+    if (!is_serial && idle_) return;
+    for (int i = is_serial ? 0 : rank_; i < count; i += is_serial ? 1 : size_) {
       f(Target::visits_in_reverse ? count - 1 - i : i);
     }
   }
@@ -51,18 +51,18 @@ class Crew {
   /// Lets one thread write what all of them know.
   template <class F>
   CRKFR_FUNCTION void once(const F& f) const {
-    if (alone || (rank_ == 0 && !idle_)) f();
+    if (is_serial || (rank_ == 0 && !idle_)) f();
   }
 
   CRKFR_FUNCTION void sync() const {
-    if constexpr (!alone) member_.team_barrier();
+    if constexpr (!is_serial) member_.team_barrier();
   }
 
   /// Whether the team has to take a branch: true if `mask`, on which a crew agrees, holds in any
   /// lane of any crew. The branch must leave the other lanes as they are.
   [[nodiscard]] CRKFR_FUNCTION bool needs(const typename Value::mask_type& mask) const {
     bool result = any(mask);
-    if constexpr (!alone) {
+    if constexpr (!is_serial) {
       if (crews_ == 1) return result;
       if (rank_ == 0) votes_[member_.team_rank() / size_] = result && !idle_ ? 1 : 0;
       sync();
@@ -74,12 +74,12 @@ class Crew {
   }
 
   /// Folds f(0), ..., f(count - 1) in that order, whatever the size of the crew.
-  /// `spare` is scratch for as many values as all of those hold, unless the crew is `alone`.
+  /// `spare` is scratch for as many values as all of those hold, unless the crew is serial.
   template <class F, class Join>
   CRKFR_FUNCTION auto reduce(Value* spare, int count, double identity, const F& f,
                              const Join& join) const {
     constexpr int size = decltype(f(0))::size;
-    if constexpr (alone) {
+    if constexpr (is_serial) {
       auto result = make_vec<size>([&](int) { return Value(identity); });
       for (int i = 0; i < count; ++i) {
         const auto item = f(i);
@@ -175,7 +175,7 @@ struct CrewLaunch {
       const typename TeamPolicy<Target>::member_type& member) const {
     auto* votes = static_cast<Value*>(member.team_shmem().get_shmem_aligned(
         layout.scratch_bytes - sizeof(Value), sizeof(Value), layout.scratch_level));
-    const int number = Crew<Target>::alone ? 0 : member.team_rank() / layout.crew_size;
+    const int number = Crew<Target>::is_serial ? 0 : member.team_rank() / layout.crew_size;
     const int item = member.league_rank() * layout.crews + number;
     const Crew<Target> crew(member, member.team_rank() - number * layout.crew_size,
                             layout.crew_size, item >= items, votes, layout.crews);
@@ -190,7 +190,7 @@ TeamLayout layout_of(const Kernel& kernel, int width, int team_size) {
   using Value = typename Target::value_type;
   Arena<Value> measure;
   if constexpr (requires { kernel.scratch(measure); }) (void)kernel.scratch(measure);
-  if (Crew<Target>::alone || (Target::on_host && team_size == 0)) team_size = 1;
+  if (Crew<Target>::is_serial || (Target::on_host && team_size == 0)) team_size = 1;
   return team_layout(width, team_size, measure.used, sizeof(Value),
                      TeamPolicy<Target>::scratch_size_max(0));
 }

@@ -7,15 +7,15 @@
 
 namespace crkfr::detail {
 
-/// Calls f(line, end) for the face points on both ends of an axis.
-template <class Crew, class Shape, class F>
-CRKFR_FUNCTION void each_end(const Crew& crew, const Shape& shape, const F& f) {
-  if constexpr (Crew::alone) {
-    crew.each(shape.lines(), [&](int line) { unrolled<2>([&](int end) { f(line, end); }); });
+/// Calls f(line, end) for the face points on both ends of `count` lines, from `first` on.
+template <class Crew, class F>
+CRKFR_FUNCTION void each_end(const Crew& crew, int first, int count, const F& f) {
+  if constexpr (Crew::is_serial) {
+    crew.each(count, [&](int i) { unrolled<2>([&](int end) { f(first + i, end); }); });
   } else {
-    crew.each(2 * shape.lines(), [&](int point) {
-      const int end = point >= shape.lines() ? 1 : 0;
-      f(point - end * shape.lines(), end);
+    crew.each(2 * count, [&](int point) {
+      const int end = point >= count ? 1 : 0;
+      f(first + point - end * count, end);
     });
   }
 }

@@ -2,7 +2,6 @@
 
 // Which fields a run needs, and how large they are.
 
-#include <crkfr/core/detail/connectivity.hpp>
 #include <crkfr/core/mesh.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
 #include <crkfr/kernels/detail/limiting/indicator.hpp>
@@ -63,8 +62,8 @@ void each_field(const Options& options, const Shape<Eq::dimension>& shape, const
   visit(&F::u, "state_a", 1, shape.nodes(), false);
   visit(&F::next, "state_b", 1, shape.nodes(), false);
   visit(&F::face_fluxes, "face_fluxes", dim, shape.lines(), true);
-  visit(&F::notes, "notes", 1, 1, true);
-  visit(&F::findings, "findings", 1, 1, false);
+  visit(&F::summaries, "summaries", 1, 1, true);
+  visit(&F::diagnostics, "diagnostics", 1, 1, false);
   if (has_source<Eq>) visit(&F::unsolved, "unsolved", 1, 1, false);
   if (!options.subcells_only) visit(&F::traces, "traces", 2 * dim, shape.lines(), true);
   if (!options.limited) return;
@@ -76,20 +75,18 @@ void each_field(const Options& options, const Shape<Eq::dimension>& shape, const
 
 template <class Eq, class Target>
 Fields<Eq, Target> make_fields(Storage<typename Target::execution_space>& storage,
-                               const typename Target::execution_space& space, const Eq& equation,
-                               const Connectivity& tables, const Settings& settings) {
-  Fields<Eq, Target> fields{{equation},
-                            {equation},
-                            {storage, space, tables, settings.points, settings.degree},
-                            make_options(settings)};
+                               const typename Target::execution_space& space,
+                               const Scheme<Eq, Target>& scheme) {
+  const auto& grid = scheme.grid;
+  Fields<Eq, Target> fields;
   each_field<Eq, Target>(
-      fields.options, fields.grid.shape,
+      scheme.options, grid.shape,
       [&](auto member, const char* name, int per_batch, int points, bool ghosts) {
         const auto rows =
-            std::int64_t{tables.batches} * per_batch + (ghosts ? tables.ghost_batches : 0);
+            std::int64_t{grid.batches} * per_batch + (ghosts ? grid.ghost_batches : 0);
         (fields.*member).allocate(storage, space, name, rows, points);
       });
-  fields.boundary_rates.allocate(storage, space, "boundary_rates", tables.boundary_batches, 1);
+  fields.boundary_rates.allocate(storage, space, "boundary_rates", grid.boundary_batches, 1);
   return fields;
 }
 

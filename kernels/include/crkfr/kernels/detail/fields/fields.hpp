@@ -1,9 +1,8 @@
 #pragma once
 
 #include <crkfr/core/detail/field.hpp>
-#include <crkfr/core/detail/grid.hpp>
-#include <crkfr/core/detail/team.hpp>
 #include <crkfr/kernels/detail/model.hpp>
+#include <crkfr/kernels/detail/scheme.hpp>
 #include <crkfr/kernels/detail/stepping/fault.hpp>
 
 #include <cstdint>
@@ -32,8 +31,8 @@ struct Layout {
     static constexpr int size = courant + 1;
   };
 
-  /// What the survey of an element tells its neighbours.
-  struct Notes {
+  /// What an element tells its neighbours of its state.
+  struct Summary {
     static constexpr int mean = 0;
     static constexpr int alpha = M::state_size;  ///< before smoothing
     static constexpr int steep = alpha + 1;      ///< 1 if a constraint varies much in the element
@@ -41,7 +40,7 @@ struct Layout {
   };
 
   /// What it tells the time loop.
-  struct Findings {
+  struct Diagnostics {
     static constexpr int subcell_rates = 0;  ///< per axis, a bound of speed / width
     static constexpr int wave_rate = M::dimension;
     static constexpr int drift_rate = wave_rate + 1;
@@ -53,7 +52,7 @@ struct Layout {
 
   struct Blend {
     static constexpr int alpha = 0;
-    static constexpr int watched = 1;  ///< 1 if the element has a subcell update
+    static constexpr int troubled = 1;  ///< 1 if the element has a subcell update
     static constexpr int size = 2;
   };
 
@@ -67,7 +66,7 @@ struct Layout {
 /// Given data at several times within a step. Steady data are stored once.
 template <class Target, int Components>
 struct Samples {
-  FieldOf<Target, Components> field;
+  In<Target, Components> field;
   std::int64_t rows = 0;
   int times = 0;
 
@@ -75,53 +74,22 @@ struct Samples {
   [[nodiscard]] CRKFR_FUNCTION std::int64_t first_row(int time) const {
     return (times > 1 ? time : 0) * rows;
   }
-  [[nodiscard]] auto at(int time) const { return field.any().from_row(first_row(time)); }
 };
 
-/// The run-time choices of a step.
-struct Options {
-  bool evaluates_face_flux;
-  bool has_inner_nodes_only;
-  bool limited;
-  bool subcells_only;
-  bool reconstructs;
-  bool smooths_alpha;
-  /// Set when a step is redone: every element gets a subcell update.
-  bool watches_all;
-  /// Set for initial data, which have to keep best-effort constraints too.
-  bool tolerates_nothing;
-  bool has_source;
-  bool is_implicit;
-  int stages;
-  int team_size;
-  /// Bit 0 is the equation's indicator, bit v + 1 is variable v.
-  std::uint64_t indicator_bits;
-  double indicator_threshold;
-  double alpha_max;
-  double amplitude;
-};
-
-/// Everything that kernels read and write. They capture it by value.
+/// All fields of one rank. A kernel takes those that it needs, as `In` or `Out`.
 template <class Eq, class Target>
 struct Fields {
   using M = Model<Eq>;
   using L = Layout<Eq>;
-  using Value = typename Target::value_type;
   template <int Components>
   using Of = FieldOf<Target, Components>;
-
-  /// With this step's parameters, and as the user gave it. The step size comes from the latter.
-  M model;
-  M resting;
-  Grid<M::dimension, Target> grid;
-  Options options;
 
   Of<M::state_size> u{};
   Of<M::state_size> next{};
   Of<L::Trace::size> traces{};
   Of<M::flux_size> face_fluxes{};
-  Of<L::Notes::size> notes{};
-  Of<L::Findings::size> findings{};
+  Of<L::Summary::size> summaries{};
+  Of<L::Diagnostics::size> diagnostics{};
   /// 1 for an element in whose stages an implicit solve failed.
   Of<1> unsolved{};
 

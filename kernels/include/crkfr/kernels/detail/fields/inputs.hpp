@@ -44,15 +44,15 @@ struct FromBoundaryValue {
 /// Writes the coefficients at the end of a step behind the variables of a state.
 template <class Eq, class Target>
 struct CoefficientKernel {
-  Fields<Eq, Target> fields;
-  bool into_next;
+  Scheme<Eq, Target> scheme;
+  Samples<Target, Model<Eq>::coefficient_count> coefficients;
+  Out<Target, Model<Eq>::state_size> state;
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew,
                                  Arena<typename Target::value_type> /*unused*/, int batch) const {
-    const auto state = into_next ? fields.next[batch] : fields.u[batch];
-    crew.each(fields.grid.shape.nodes(), [&](int node) {
-      state.store(node, fields.coefficients(fields.options.stages, batch).load(node),
-                  Eq::variables);
+    crew.each(scheme.grid.shape.nodes(), [&](int node) {
+      state[batch].store(node, coefficients(scheme.options.stages, batch).load(node),
+                         Eq::variables);
     });
   }
 };
@@ -62,6 +62,7 @@ template <class Eq, class Target>
 class Inputs {
   using M = Model<Eq>;
   using Space = typename Target::execution_space;
+  using Value = typename Target::value_type;
 
   static constexpr int dim = M::dimension;
 
@@ -102,36 +103,37 @@ class Inputs {
             Target::lanes};
   }
 
-  void sample(const Space& space, const AnySampler& sampler,
-              const AnyField<typename Target::value_type>& rows, BatchRange batches,
-              double time) const {
+  void sample(const Space& space, const AnySampler& sampler, const AnyField<Value>& rows,
+              BatchRange batches, double time) const {
     sampler(space, {device_sites_, host_sites(), rows, batches, time});
   }
 
   /// Makes room for the samples, and takes all of them at `time`.
-  void reset(const Space& space, Fields<Eq, Target>& fields, double time) {
-    const auto& shape = fields.grid.shape;
+  void reset(const Space& space, const Scheme<Eq, Target>& scheme, Fields<Eq, Target>& fields,
+             double time) {
+    const auto& shape = scheme.grid.shape;
     const BatchRange all{0, tables_.batches};
-    const int stage_times = fields.options.stages + 1;
+    const int stage_times = scheme.options.stages + 1;
     const auto prepare = [&](auto& samples, const char* name, int times, int rows, int points) {
       if (samples.times != times) {
-        samples.field.allocate(storage_, space, name, std::int64_t{times} * rows, points);
+        const auto count = std::int64_t{times} * rows * samples.field.components * points;
+        samples.field = {storage_.template allocate<Value>(space, name, count), points};
       }
       samples.times = times;
       samples.rows = rows;
     };
 
     prepare(fields.forcing, "forcing", times_of(forcing, stage_times), all.count, shape.nodes());
-    if (fields.forcing.times == 1) sample(space, forcing, fields.forcing.at(0), all, time);
+    if (fields.forcing.times == 1) sample(space, forcing, rows_at(fields.forcing, 0), all, time);
 
     if constexpr (M::coefficient_count > 0) {
       prepare(fields.coefficients, "coefficients", std::max(times_of(coefficients, stage_times), 1),
               all.count, shape.nodes());
       if (coefficients) {
-        sample(space, coefficients, fields.coefficients.at(stage_times - 1), all, time);
+        sample(space, coefficients, rows_at(fields.coefficients, stage_times - 1), all, time);
       }
-      copy_coefficients(space, fields, false);
-      copy_coefficients(space, fields, true);
+      copy_coefficients(space, scheme, fields, fields.u);
+      copy_coefficients(space, scheme, fields, fields.next);
     }
 
     const bool unsteady = std::ranges::any_of(sides, &AnySampler::unsteady);
@@ -146,26 +148,27 @@ class Inputs {
   }
 
   /// Samples what changes in time, for a step of `dt` from `start` to `end`.
-  void advance(const Space& space, const Fields<Eq, Target>& fields, const Tableau& tableau,
-               double start, double dt, double end) const {
-    const Options& options = fields.options;
+  void advance(const Space& space, const Scheme<Eq, Target>& scheme,
+               const Fields<Eq, Target>& fields, const Tableau& tableau, double start, double dt,
+               double end) const {
+    const Options& options = scheme.options;
     const BatchRange all{0, tables_.batches};
     for (int i = 0; i < (options.subcells_only ? 0 : options.stages); ++i) {
       const double source_time = start + tableau.implicit_time(i) * dt;
       const double flux_time = start + tableau.explicit_time(i) * dt;
-      if (forcing.unsteady()) sample(space, forcing, fields.forcing.at(i), all, source_time);
+      if (forcing.unsteady()) sample(space, forcing, rows_at(fields.forcing, i), all, source_time);
       if (coefficients.unsteady()) {
-        sample(space, coefficients, fields.coefficients.at(i), all,
+        sample(space, coefficients, rows_at(fields.coefficients, i), all,
                options.has_source ? source_time : flux_time);
       }
     }
     if (forcing.unsteady() && options.limited) {
       const double fraction = options.reconstructs ? 0.5 : options.is_implicit ? 1 : 0;
-      sample(space, forcing, fields.forcing.at(options.stages), all, start + fraction * dt);
+      sample(space, forcing, rows_at(fields.forcing, options.stages), all, start + fraction * dt);
     }
     if (coefficients.unsteady()) {
-      sample(space, coefficients, fields.coefficients.at(options.stages), all, end);
-      copy_coefficients(space, fields, true);
+      sample(space, coefficients, rows_at(fields.coefficients, options.stages), all, end);
+      copy_coefficients(space, scheme, fields, fields.next);
     }
     const int last = fields.boundary.times - 1;
     for (int side = 0; side < 2 * dim; ++side) {
@@ -187,19 +190,28 @@ class Inputs {
     return !sampler ? 0 : sampler.unsteady() ? if_unsteady : 1;
   }
 
+  /// The rows of one time, for writing. They lie in `storage_`, and only kernels see them as const.
+  template <int Components>
+  static AnyField<Value> rows_at(const Samples<Target, Components>& samples, int time) {
+    const AnyField<Value> all{const_cast<Value*>(samples.field.data), Components,
+                              samples.field.points};
+    return all.from_row(samples.first_row(time));
+  }
+
   void sample_ghosts(const Space& space, const Fields<Eq, Target>& fields,
                      const AnySampler& sampler, BatchRange ghosts, int slot, double time) const {
-    sample(space, sampler, fields.boundary.at(slot).from_row(ghosts.first),
+    sample(space, sampler, rows_at(fields.boundary, slot).from_row(ghosts.first),
            {tables_.batches + ghosts.first, ghosts.count}, time);
   }
 
   static void copy_coefficients([[maybe_unused]] const Space& space,
+                                [[maybe_unused]] const Scheme<Eq, Target>& scheme,
                                 [[maybe_unused]] const Fields<Eq, Target>& fields,
-                                [[maybe_unused]] bool into_next) {
+                                [[maybe_unused]] const Out<Target, M::state_size>& state) {
     if constexpr (M::coefficient_count > 0) {
-      launch_crews<Target>("crkfr::coefficients", space, fields.grid.batches,
-                           fields.grid.shape.nodes(), fields.options.team_size,
-                           CoefficientKernel<Eq, Target>{fields, into_next});
+      launch_crews<Target>("crkfr::coefficients", space, scheme.grid.batches,
+                           scheme.grid.shape.nodes(), scheme.options.team_size,
+                           CoefficientKernel<Eq, Target>{scheme, fields.coefficients, state});
     }
   }
 

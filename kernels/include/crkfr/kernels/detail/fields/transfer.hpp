@@ -131,16 +131,16 @@ void export_primitive(const Space& space, const Model<Eq>& model, const AnyField
 /// Derives the auxiliary variables from the others.
 template <class Eq, class Target>
 struct AuxiliaryKernel {
-  Fields<Eq, Target> fields;
+  Scheme<Eq, Target> scheme;
+  Out<Target, Model<Eq>::state_size> state;
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew,
                                  Arena<typename Target::value_type> /*unused*/, int batch) const {
     constexpr int count = Model<Eq>::auxiliaries;
-    crew.each(fields.grid.shape.nodes(), [&](int node) {
-      const auto u = fields.u[batch].template load<Eq::variables>(node);
-      const auto derived = fields.model.to_conserved(fields.model.to_primitive(u));
-      fields.u[batch].store(node, slice<count>(derived, Eq::variables - count),
-                            Eq::variables - count);
+    crew.each(scheme.grid.shape.nodes(), [&](int node) {
+      const auto u = state[batch].template load<Eq::variables>(node);
+      const auto derived = scheme.model.to_conserved(scheme.model.to_primitive(u));
+      state[batch].store(node, slice<count>(derived, Eq::variables - count), Eq::variables - count);
     });
   }
 };

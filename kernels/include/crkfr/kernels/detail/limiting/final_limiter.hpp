@@ -5,16 +5,18 @@
 
 namespace crkfr::detail {
 
-/// Moves the new state of watched elements towards their subcell update, until it is finite and
+/// Moves the new state of troubled elements towards their subcell update, until it is finite and
 /// no constraint is below a tenth of that update's smallest value.
 template <class Eq, class Target>
-CRKFR_FUNCTION void apply_final_limiter(const ElementWork<Eq, Target>& work) {
+CRKFR_FUNCTION void apply_final_limiter(
+    const ElementWork<Eq, Target>& work,
+    const Block<typename Target::value_type, Eq::variables>& subcell_update,
+    const typename Target::value_type::mask_type& troubled) {
   using Work = ElementWork<Eq, Target>;
   using Value = typename Work::Value;
   constexpr int count = Work::M::constraint_count;
-  const auto watched = work.fields.blend[work.batch](Work::L::Blend::watched) > 0;
-  if (!work.crew.needs(watched)) return;
-  const auto low = [&](int node) { return work.fields.low[work.batch].load(node); };
+  if (!work.crew.needs(troubled)) return;
+  const auto low = [&](int node) { return subcell_update.load(node); };
 
   // Round-off can undo a floor that is tiny beside the state. A second pass catches that and
   // takes the subcell update whole.
@@ -32,16 +34,16 @@ CRKFR_FUNCTION void apply_final_limiter(const ElementWork<Eq, Target>& work) {
       if (pass == 0) violated = violated || smallest[k] < floors[k] || smallest[k] <= 0;
       if (pass == 1 && !work.model.is_best_effort(k)) hopeless = hopeless || smallest[k] <= 0;
     });
-    if (!work.crew.needs(watched && (violated || hopeless))) return;
+    if (!work.crew.needs(troubled && (violated || hopeless))) return;
 
     for (int k = -1; k < (pass == 0 ? count : 0); ++k) {
-      Value theta = select(watched && hopeless, Value(0), Value(1));
+      Value theta = select(troubled && hopeless, Value(0), Value(1));
       if constexpr (count > 0) {
         if (k >= 0) {
           theta = work.minimum_over_nodes([&](int node) {
             const auto u = work.u.load(node);
             return Vec<Value, 1>{admissible_share(work.model, k, replaced(u, low(node)), u,
-                                                  pick(floors, k), watched && violated)};
+                                                  pick(floors, k), troubled && violated)};
           })[0];
         }
       }

@@ -25,7 +25,7 @@ CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target>& work,
     work.crew.each(shape.nodes(), [&](int node) {
       const int p = shape.position(axis, node);
       (values + (axis + 1) % 2)(0, node) =
-          along_line(work.fields.grid.basis().to_modes[p], shape,
+          along_line(work.scheme.grid.basis().to_modes[p], shape,
                      [&](int q) { return from.load(node + (q - p) * shape.stride(axis)); })[0];
     });
   });
@@ -55,7 +55,7 @@ CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target>& work,
 template <class Eq, class Target, class Value, int N>
 CRKFR_FUNCTION Value blending_factor(const ElementWork<Eq, Target>& work, const Vec<Value, N>& mean,
                                      const Block<Value, 1>& scratch) {
-  const Options& options = work.fields.options;
+  const Options& options = work.scheme.options;
   constexpr bool indicator_is_positive = has_indicator<Eq> && has_constraints<Eq>;
   Value share = 0;
   for (int v = -1; v < Eq::variables; ++v) {

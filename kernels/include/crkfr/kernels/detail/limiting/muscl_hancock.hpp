@@ -10,24 +10,28 @@ namespace crkfr::detail {
 /// Copies the outermost nodes to where neighbours, on this rank or another, look for them.
 template <class Eq, class Target>
 struct EdgeKernel {
-  Fields<Eq, Target> fields;
+  Scheme<Eq, Target> scheme;
+  In<Target, Model<Eq>::state_size> old;
+  Out<Target, Model<Eq>::state_size> edges;
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew,
                                  Arena<typename Target::value_type> /*unused*/, int batch) const {
-    const auto& grid = fields.grid;
+    const auto& grid = scheme.grid;
     for (int axis = 0; axis < Eq::dimension; ++axis) {
-      each_end(crew, grid.shape, [&](int line, int end) {
-        fields.edges[grid.side_rows(2 * axis + end)(batch)].store(
-            line, fields.u[batch].load(grid.shape.end_node(axis, line, end)));
+      each_end(crew, 0, grid.shape.lines(), [&](int line, int end) {
+        edges[grid.side_rows(2 * axis + end)(batch)].store(
+            line, old[batch].load(grid.shape.end_node(axis, line, end)));
       });
     }
   }
 };
 
 template <class Eq, class Target>
-void launch_edges(const typename Target::execution_space& space, const Fields<Eq, Target>& fields) {
-  launch_crews<Target>("crkfr::edges", space, fields.grid.batches, 2 * fields.grid.shape.lines(),
-                       fields.options.team_size, EdgeKernel<Eq, Target>{fields});
+void launch_edges(const typename Target::execution_space& space, const Scheme<Eq, Target>& scheme,
+                  const Fields<Eq, Target>& fields) {
+  launch_crews<Target>("crkfr::edges", space, scheme.grid.batches, 2 * scheme.grid.shape.lines(),
+                       scheme.options.team_size,
+                       EdgeKernel<Eq, Target>{scheme, fields.u, fields.edges});
 }
 
 template <class T>
@@ -44,7 +48,10 @@ struct MusclHancock {
   using Variables = Vec<Value, M::variables>;
   static constexpr int variables = M::variables;
 
-  const Fields<Eq, Target>& fields;
+  const Scheme<Eq, Target>& scheme;
+  const In<Target, M::state_size>& old;
+  const In<Target, M::state_size>& edges;
+  const Samples<Target, variables>& forcing;
   Block<Value, M::state_size> centres;
   /// One Block per axis, per unit of the element's width.
   Block<Value, variables> slopes;
@@ -55,7 +62,7 @@ struct MusclHancock {
   }
 
   [[nodiscard]] CRKFR_FUNCTION Value offset(int axis, int node, int end) const {
-    return fields.grid.basis().subcell_offset[end][fields.grid.shape.position(axis, node)];
+    return scheme.grid.basis().subcell_offset[end][scheme.grid.shape.position(axis, node)];
   }
 
   [[nodiscard]] CRKFR_FUNCTION State face_state(int axis, int node, int end) const {
@@ -64,24 +71,24 @@ struct MusclHancock {
 
   /// The difference quotient towards the next node below (0) or above (1), and their distance.
   CRKFR_FUNCTION Variables quotient(int axis, int node, int end, Value& distance) const {
-    const auto& grid = fields.grid;
+    const auto& grid = scheme.grid;
     const auto* nodes = grid.basis().nodes;
     const int outward = 2 * end - 1;
     const int p = grid.shape.position(axis, node);
     Variables other;
     if (p == end * (grid.shape.length() - 1)) {
       const Gather<Value> across = grid.across(batch, 2 * axis + end);
-      other = across.template load<variables>(fields.edges, grid.side_rows(2 * axis + 1 - end),
+      other = across.template load<variables>(edges, grid.side_rows(2 * axis + 1 - end),
                                               grid.shape.line(axis, node));
       distance =
           nodes[0] * (1 + grid.inverse_width(batch, axis) / grid.inverse_width(across, axis));
     } else {
-      other = fields.u[batch].template load<variables>(node + outward * grid.shape.stride(axis));
+      other = old[batch].template load<variables>(node + outward * grid.shape.stride(axis));
       distance = outward * Value(nodes[p + outward] - nodes[p]);
     }
     // Lobatto nodes on a face coincide with their neighbours.
     return select(distance > 0, outward / distance, Value(0)) *
-           (other - fields.u[batch].template load<variables>(node));
+           (other - old[batch].template load<variables>(node));
   }
 
   CRKFR_DETAIL_OUTLINED Variables limited_slope(int axis, int node, const Value& alpha) const {
@@ -96,11 +103,11 @@ struct MusclHancock {
     });
 
     if constexpr (M::constraint_count > 0) {
-      const State u = fields.u[batch].load(node);
+      const State u = old[batch].load(node);
       Value theta = 1;
       for (int end = 0; end < 2; ++end) {
         theta =
-            min(theta, share_for_all(fields.model, u,
+            min(theta, share_for_all(scheme.model, u,
                                      shifted(u, slope, 2 * offset(axis, node, end)), alpha > 0));
       }
       return theta * slope;
@@ -110,16 +117,16 @@ struct MusclHancock {
 
   /// A node keeps its plain state if alpha is zero, or if a face state would be inadmissible.
   CRKFR_DETAIL_OUTLINED void predict(int node, const Value& alpha, const Value& dt) const {
-    const auto& grid = fields.grid;
-    const M& model = fields.model;
-    const State u = fields.u[batch].load(node);
+    const auto& grid = scheme.grid;
+    const M& model = scheme.model;
+    const State u = old[batch].load(node);
     for (int axis = 0; axis < M::dimension; ++axis) {
       (slopes + axis).store(node, limited_slope(axis, node, alpha));
     }
 
     centres.store(node, u);
     Variables rate{};
-    if (fields.forcing.times > 0) rate = fields.forcing(fields.options.stages, batch).load(node);
+    if (forcing.times > 0) rate = forcing(scheme.options.stages, batch).load(node);
     unrolled<M::dimension>([&](int axis) {
       const auto change =
           model.flux(axis, face_state(axis, node, 1)) - model.flux(axis, face_state(axis, node, 0));
@@ -127,8 +134,8 @@ struct MusclHancock {
                         grid.basis().inverse_weights[grid.shape.position(axis, node)] *
                         model.contract(axis, u, change);
     });
-    const bool solves = fields.options.has_source && fields.options.is_implicit;
-    if (fields.options.has_source && !solves) rate = rate + evaluate_source(model.equation, u);
+    const bool solves = scheme.options.has_source && scheme.options.is_implicit;
+    if (scheme.options.has_source && !solves) rate = rate + evaluate_source(model.equation, u);
     State half = shifted(u, rate, dt / 2);
     if (solves) half = replaced(half, solve_source(model.equation, half, dt / 2));
     centres.store(node, half);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <crkfr/core/detail/prefetcher.hpp>
 #include <crkfr/kernels/detail/stages/line_operator.hpp>
 #include <crkfr/kernels/detail/stages/stage_work.hpp>
 
@@ -12,7 +11,7 @@ namespace crkfr::detail {
 /// primitives. Passes over the lines then differentiate a component at a time. In 3-D all but the
 /// last axis go plane by plane, which keeps that plane in the first-level cache.
 template <class Eq, class Target, class Shape>
-class LoneStages {
+class SerialStages {
   using Work = StageWork<Eq, Target, Shape>;
   using M = Model<Eq>;
   using Value = typename Work::Value;
@@ -24,46 +23,32 @@ class LoneStages {
   static constexpr int slope_size = variables + dim * M::g_size;
 
  public:
-  CRKFR_FUNCTION LoneStages(Arena<Value>& arena, const Shape& shape)
+  CRKFR_FUNCTION SerialStages(Arena<Value>& arena, const Shape& shape)
       : slopes_(arena.template take<slope_size>(shape.nodes())),
         y_fluxes_(arena.template take<variables>(shape.stride(plane_axes), dim > 1 ? 1 : 0)),
         z_fluxes_(arena.template take<variables>(shape.nodes(), dim > 2 ? 1 : 0)) {}
 
-  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work, int next_batch) const {
+  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work) const {
     const Shape& shape = work.shape;
     const int planes = dim == 3 ? shape.length() : 1;
     const int plane_lines = shape.stride(plane_axes - 1);
 
-    // Arithmetic leaves the memory idle, so the next batch is fetched a piece with each line.
-    Prefetcher ahead(work.plan.stages * dim * shape.lines());
-    ahead.add(work.fields.u[next_batch], 1);
-    ahead.add(work.fields.next[next_batch], 1);
-    ahead.add(work.fields.traces[std::int64_t{next_batch} * (2 * dim)], 2 * dim);
-
     unrolled<dim>([&](int axis) {
-      each_face(0, shape.lines(), [&](int line, int end) { work.open_face(axis, line, end); });
+      each_end(crew, 0, shape.lines(), [&](int line, int end) { work.open_face(axis, line, end); });
     });
     for (int i = 0; i < work.plan.stages; ++i) {
       for (int plane = 0; plane < planes; ++plane) {
         evaluate_plane(work, i, plane * shape.stride(plane_axes));
         unrolled<plane_axes>(
-            [&](int axis) { sweep(work, ahead, i, axis, plane * plane_lines, plane_lines); });
+            [&](int axis) { sweep(crew, work, i, axis, plane * plane_lines, plane_lines); });
       }
-      if constexpr (dim == 3) sweep(work, ahead, i, 2, 0, shape.lines());
+      if constexpr (dim == 3) sweep(crew, work, i, 2, 0, shape.lines());
     }
     crew.each(shape.nodes(),
               [&](int node) { work.finish(node, [&] { return residual(work, node); }); });
   }
 
  private:
-  /// Calls f(line, end) at both ends of `count` lines.
-  template <class F>
-  static CRKFR_FUNCTION void each_face(int first, int count, const F& f) {
-    for (int line = first; line < first + count; ++line) {
-      for (int end = 0; end < 2; ++end) f(line, end);
-    }
-  }
-
   static CRKFR_FUNCTION int g_offset(int axis) { return variables + axis * M::g_size; }
 
   /// div f + B grad g of the stage that was swept last.
@@ -107,16 +92,17 @@ class LoneStages {
   }
 
   /// Adds `count` lines to the slopes of stage `i`, and the stage to the averages at their ends.
-  CRKFR_FUNCTION void sweep(const Work& work, Prefetcher& ahead, int i, int axis, int first,
+  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const Work& work, int i, int axis, int first,
                             int count) const {
     if (!work.plan.needs_flux[i]) return;
     const Value weight = work.plan.averaging[i];
     if (work.is_averaged(i)) {
-      each_face(first, count,
-                [&](int line, int end) { work.average_face(weight, axis, line, end); });
+      each_end(crew, first, count,
+               [&](int line, int end) { work.average_face(weight, axis, line, end); });
     }
-    const auto& grid = work.fields.grid;
-    with_fixed_shape<most_line_nodes>(work.shape, [&]<class Fixed>(const Fixed& shape) {
+    const auto& grid = work.scheme.grid;
+    static_assert(most_line_nodes == 6);
+    with_length<6, 5, 4, 3, 2, 1>(work.shape, [&]<class Fixed>(const Fixed& shape) {
       const LineOperator<Value, Fixed::fixed> along(grid.basis(),
                                                     grid.inverse_width(work.batch, axis), weight);
       const auto traces =
@@ -125,9 +111,24 @@ class LoneStages {
         const auto slopes = slopes_.from(shape.node(axis, line, 0));
         const auto fluxes = axis == 1 ? y_fluxes_.from(line - first) : z_fluxes_.from(line);
         differentiate(along, axis, shape.stride(axis), slopes, fluxes, traces.from(line));
-        ahead.advance();
+        prefetch(work, i, axis, line);
       }
     });
+  }
+
+  /// Arithmetic leaves the memory idle, so the next batch is fetched a piece with each line: its
+  /// nodes in the first stages, and its traces in the last.
+  static CRKFR_DETAIL_HINT void prefetch(const Work& work, int i, int axis, int line) {
+    const auto& fields = work.fields;
+    const Shape& shape = work.shape;
+    if (const int end = work.plan.stages - 1 - i; end < 2) {
+      const auto side = work.scheme.grid.side_rows(2 * axis + end)(work.upcoming);
+      fields.traces[side].prefetch(line);
+    }
+    for (int p = axis; p < shape.length() && i < 2; p += dim) {
+      const int node = line * shape.length() + p;
+      i == 0 ? fields.old[work.upcoming].prefetch(node) : fields.next[work.upcoming].prefetch(node);
+    }
   }
 
   /// One line, whose points are `stride` apart. Along x the fluxes lie in `slopes` themselves.

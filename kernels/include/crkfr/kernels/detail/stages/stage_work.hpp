@@ -7,8 +7,21 @@
 
 namespace crkfr::detail {
 
+/// What the stages read and write.
+template <class Eq, class Target>
+struct StageFields {
+  using M = Model<Eq>;
+
+  In<Target, M::state_size> old;
+  Samples<Target, M::variables> forcing;
+  Samples<Target, M::coefficient_count> coefficients;
+  Out<Target, M::state_size> next;
+  Out<Target, Layout<Eq>::Trace::size> traces;
+  Out<Target, 1> unsolved;
+};
+
 /// The Runge-Kutta stages of one batch, node by node and face point by face point. The loops over
-/// those, and the residual div f + B grad g, are left to LoneStages and TeamStages.
+/// those, and the residual div f + B grad g, are left to SerialStages and TeamStages.
 template <class Eq, class Target, class Shape>
 struct StageWork {
   using M = Model<Eq>;
@@ -33,13 +46,16 @@ struct StageWork {
           unsolved(arena.template take<1>(shape.nodes(), has_source<Eq> ? 1 : 0)) {}
   };
 
-  const Fields<Eq, Target>& fields;
+  const Scheme<Eq, Target>& scheme;
+  const StageFields<Eq, Target>& fields;
   const StagePlan<Real>& plan;
   Shape shape;
   int batch;
+  /// The batch that this thread is likely to take next.
+  int upcoming;
   Scratch s;
-  M model = fields.model;
-  Block<Value, M::state_size> old{fields.u[batch].data, shape.nodes()};
+  M model = scheme.model;
+  Block<const Value, M::state_size> old{fields.old[batch].data, shape.nodes()};
   Block<Value, M::state_size> step{fields.next[batch].data, shape.nodes()};
   Block<Value, Trace::size> published{fields.traces[std::int64_t{batch} * (2 * dim)].data,
                                       shape.lines()};
@@ -85,10 +101,15 @@ struct StageWork {
 
   /// Publishes the wave speeds of an old trace, and starts the time averages at that face point.
   CRKFR_FUNCTION void open_face(int axis, int line, int end) const {
-    const State u = trace(fields.grid, shape, old, axis, line, end);
+    const State u = trace(scheme.grid, shape, old, axis, line, end);
     const Value weight = plan.starts_from_old ? plan.averaging[0] : Real(0);
-    (published + (2 * axis + end))
-        .store(line, join(weight * join(u, model.f(axis, u)), model.speeds(axis, u)));
+    const auto face = published + (2 * axis + end);
+    if (plan.starts_from_old && plan.averaging[0] != Real(0) &&
+        scheme.options.evaluates_face_flux) {
+      face.store(line, join(weight * join(u, model.f(axis, u)), model.speeds(axis, u)));
+    } else {
+      face.store(line, join(join(weight * u, Variables{}), model.speeds(axis, u)));
+    }
     (s.flux_traces + (2 * axis + end)).store(line, Variables{});
   }
 
@@ -99,9 +120,9 @@ struct StageWork {
 
   CRKFR_FUNCTION void average_face(const Value& weight, int axis, int line, int end) const {
     const auto face = published + (2 * axis + end);
-    const State u = trace(fields.grid, shape, s.stage, axis, line, end);
+    const State u = trace(scheme.grid, shape, s.stage, axis, line, end);
     face.add(line, weight, u, Trace::state);
-    if (fields.options.evaluates_face_flux) face.add(line, weight, model.f(axis, u), Trace::flux);
+    if (scheme.options.evaluates_face_flux) face.add(line, weight, model.f(axis, u), Trace::flux);
   }
 
   /// Adds the last residual, and the element's own half of the correction terms.
@@ -110,14 +131,14 @@ struct StageWork {
     const int last = plan.stages - 1;
     Variables u = step.template load<variables>(node);
     add_scaled(u, plan.dt,
-               lifted(fields.grid, shape, fields.grid.basis().lift, s.flux_traces, batch, node));
+               lifted(scheme.grid, shape, scheme.grid.basis().lift, s.flux_traces, batch, node));
     if (plan.needs_flux[last]) add_scaled(u, plan.flux_terms[plan.stages][last], residual());
     step.store(node, u);
   }
 
   /// Publishes what is known only after the last stage.
   CRKFR_FUNCTION void close(const Crew<Target>& crew) const {
-    for (int side = 0; side < 2 * dim && !fields.options.evaluates_face_flux; ++side) {
+    for (int side = 0; side < 2 * dim && !scheme.options.evaluates_face_flux; ++side) {
       crew.each(shape.lines(), [&](int line) {
         (published + side).store(line, (s.flux_traces + side).load(line), Trace::flux);
       });
@@ -145,7 +166,7 @@ struct StageWork {
         fields.forcing.times > 0 ? fields.forcing(i, batch).load(node) : Variables{};
     if (fields.forcing.times > 0) s.stage.add(node, c, forcing);
     if constexpr (has_source<Eq>) {
-      if (fields.options.has_source) {
+      if (scheme.options.has_source) {
         const State known = s.stage.load(node);
         if (c == Real(0)) return forcing + model.equation.source(known);
         const Variables solution = solve_source(model.equation, known, Value(c));

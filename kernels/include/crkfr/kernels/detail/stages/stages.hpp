@@ -14,10 +14,11 @@ template <class Eq, class Target, class Shape>
 struct StageKernel {
   using Value = typename Target::value_type;
   using Work = StageWork<Eq, Target, Shape>;
-  using Order = std::conditional_t<Crew<Target>::alone, LoneStages<Eq, Target, Shape>,
+  using Order = std::conditional_t<Crew<Target>::is_serial, SerialStages<Eq, Target, Shape>,
                                    TeamStages<Eq, Target, Shape>>;
 
-  Fields<Eq, Target> fields;
+  Scheme<Eq, Target> scheme;
+  StageFields<Eq, Target> fields;
   Shape shape;
   StagePlan<typename Target::real_type> plan;
   /// The part of `Grid::border_first` to work on begins here.
@@ -33,26 +34,32 @@ struct StageKernel {
   }
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int item) const {
-    const auto& grid = fields.grid;
+    const auto& grid = scheme.grid;
     const int number = first + item;
     const Scratch s = scratch(arena);
-    const Work work{fields, plan, shape, grid.border_first(number), s.common};
-    s.order.run(crew, work, grid.border_first(number + 1 < grid.batches ? number + 1 : number));
+    const int upcoming = number + 1 < grid.batches ? number + 1 : number;
+    const Work work{
+        scheme,  fields, plan, shape, grid.border_first(number), grid.border_first(upcoming),
+        s.common};
+    s.order.run(crew, work);
     work.close(crew);
   }
 };
 
 /// Works on `count` batches of `Grid::border_first`, from `first` on.
 template <class Eq, class Target>
-void launch_stages(const typename Target::execution_space& space, const Fields<Eq, Target>& fields,
-                   const Tableau& tableau, double dt, int first, int count) {
-  if (fields.options.subcells_only) return;
+void launch_stages(const typename Target::execution_space& space, const Scheme<Eq, Target>& scheme,
+                   const Fields<Eq, Target>& fields, const Tableau& tableau, double dt, int first,
+                   int count) {
+  if (scheme.options.subcells_only) return;
   const auto plan = make_stage_plan<typename Target::real_type>(
-      tableau, fields.options.has_source || fields.forcing.times > 0, fields.coefficients.times > 1,
+      tableau, scheme.options.has_source || fields.forcing.times > 0, fields.coefficients.times > 1,
       dt);
-  with_tuned_shape(fields.grid.shape, typename Target::tuned_degrees{}, [&](auto shape) {
-    launch_crews<Target>("crkfr::stages", space, count, shape.nodes(), fields.options.team_size,
-                         StageKernel<Eq, Target, decltype(shape)>{fields, shape, plan, first});
+  const StageFields<Eq, Target> own{fields.u,    fields.forcing, fields.coefficients,
+                                    fields.next, fields.traces,  fields.unsolved};
+  with_tuned_length(scheme.grid.shape, typename Target::tuned_degrees{}, [&](auto shape) {
+    launch_crews<Target>("crkfr::stages", space, count, shape.nodes(), scheme.options.team_size,
+                         StageKernel<Eq, Target, decltype(shape)>{scheme, own, shape, plan, first});
   });
 }
 

@@ -18,10 +18,10 @@ class TeamStages {
       : fluxes_(arena.template take<M::flux_size>(shape.nodes())),
         residual_(arena.template take<variables>(shape.nodes())) {}
 
-  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work, int /*next_batch*/) const {
+  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work) const {
     const Shape& shape = work.shape;
     unrolled<M::dimension>([&](int axis) {
-      each_end(crew, shape, [&](int line, int end) { work.open_face(axis, line, end); });
+      each_end(crew, 0, shape.lines(), [&](int line, int end) { work.open_face(axis, line, end); });
     });
     for (int i = 0; i < work.plan.stages; ++i) {
       crew.each(shape.nodes(),
@@ -37,7 +37,7 @@ class TeamStages {
   /// Adds one axis to the residual of stage `i`, and the stage to the averages on its faces.
   CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const Work& work, int i, int axis) const {
     const Shape& shape = work.shape;
-    const auto& grid = work.fields.grid;
+    const auto& grid = work.scheme.grid;
     crew.each(shape.nodes(), [&](int node) {
       fluxes_.store(node, work.model.flux(axis, work.s.stage.load(node)));
     });
@@ -53,7 +53,7 @@ class TeamStages {
                 : residual_.add(node, inverse_width, term);
     });
     if (const Value weight = work.plan.averaging[i]; any(weight != 0)) {
-      each_end(crew, shape, [&](int line, int end) {
+      each_end(crew, 0, shape.lines(), [&](int line, int end) {
         const Block<Value, variables> f{fluxes_.data, shape.nodes()};
         (work.s.flux_traces + (2 * axis + end))
             .add(line, weight, trace(grid, shape, f, axis, line, end));

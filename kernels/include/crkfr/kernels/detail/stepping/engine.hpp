@@ -30,7 +30,7 @@ class Engine {
  public:
   using M = Model<Eq>;
   using Space = typename Target::execution_space;
-  using O = Outlook<M::constraint_count>;
+  using Reduced = Reduction<M::constraint_count>;
 
   Engine(const Space& space, const Eq& equation, const Mesh& mesh, const Settings& wanted,
          std::shared_ptr<Communicator> ranks)
@@ -40,7 +40,11 @@ class Engine {
         partition(mesh, communicator ? communicator->rank() : 0,
                   communicator ? communicator->size() : 1),
         tables(partition, Target::lanes),
-        fields(make_fields<Eq, Target>(storage, space, equation, tables, settings)),
+        scheme{{equation},
+               {equation},
+               {storage, space, tables, settings.points, settings.degree},
+               make_options(settings)},
+        fields(make_fields(storage, space, scheme)),
         inputs(space, tables, settings),
         inverse_width_(largest_inverse_width(mesh)),
         outer_weight_(quadrature(settings.points, settings.degree + 1).weights[0]) {
@@ -49,100 +53,104 @@ class Engine {
     trace_exchange.connect(space, tables, communicator.get(),
                            {Part::of(fields.traces, sides), Part::of(fields.subcell_traces, sides),
                             Part::of(fields.blend, 1)});
-    if (fields.options.limited) {
-      note_exchange_.connect(space, tables, communicator.get(),
-                             {Part::of(fields.notes, 1), Part::of(fields.edges, sides), Part{}});
+    if (scheme.options.limited) {
+      summary_exchange_.connect(
+          space, tables, communicator.get(),
+          {Part::of(fields.summaries, 1), Part::of(fields.edges, sides), Part{}});
     }
   }
 
-  /// Surveys a state that came from outside. `fresh` marks the start of a run.
+  /// Takes the diagnostics of a state that came from outside. `fresh` marks the start of a run.
   void adopt_state(const Space& space, bool fresh) {
-    fields.model = fields.resting;
-    fields.options.has_source = fields.resting.source_is_active();
-    inputs.reset(space, fields, progress.time);
+    scheme.model = scheme.given_model;
+    scheme.options.has_source = scheme.given_model.source_is_active();
+    inputs.reset(space, scheme, fields, progress.time);
     if constexpr (M::auxiliaries > 0) {
       if (fresh) {
-        launch_crews<Target>("crkfr::auxiliaries", space, tables.batches, fields.grid.shape.nodes(),
-                             settings.team_size, AuxiliaryKernel<Eq, Target>{fields});
+        launch_crews<Target>("crkfr::auxiliaries", space, tables.batches, scheme.grid.shape.nodes(),
+                             settings.team_size, AuxiliaryKernel<Eq, Target>{scheme, fields.u});
       }
     }
-    fields.options.tolerates_nothing = fresh;
+    scheme.options.tolerates_nothing = fresh;
     if (fresh) {
-      survey_present(space, true);
-      progress.amplitude = collect(space, true).values[O::amplitude];
+      diagnose_present(space, true);
+      progress.amplitude = collect(space, true).values[Reduced::amplitude];
     }
-    fields.options.amplitude = progress.amplitude;
-    survey_present(space, false);
-    fields.options.tolerates_nothing = false;
-    const O found = collect(space);
+    scheme.options.amplitude = progress.amplitude;
+    diagnose_present(space, false);
+    scheme.options.tolerates_nothing = false;
+    const Reduced found = collect(space);
     if (const std::string fault = fault_in(space, found, false); !fault.empty()) {
       throw SolverError(
           (fresh ? "initial data: " : "state at t = " + to_text(progress.time) + ": ") + fault);
     }
     report = {};
     remember(found);
-    surveyed = true;
+    diagnosed = true;
   }
 
   /// The longest step that stability allows and, with a limiter, the subcell scheme's positivity.
   [[nodiscard]] double step_limit() const {
-    double dt = std::min(settings.cfl_safety * settings.cfl.value() / outlook_.values[O::wave_rate],
-                         settings.max_dt);
-    if (fields.options.limited) {
-      dt = std::min(dt, positivity_safety() * outer_weight_ / outlook_.values[O::subcell_rate]);
+    double dt =
+        std::min(settings.cfl_safety * settings.cfl.value() / present_.values[Reduced::wave_rate],
+                 settings.max_dt);
+    if (scheme.options.limited) {
+      dt = std::min(dt,
+                    positivity_safety() * outer_weight_ / present_.values[Reduced::subcell_rate]);
     }
     return dt;
   }
 
-  /// A step that is redone watches every element, and after that also drops the reconstruction.
+  /// In a step that is redone every element is troubled, and after that first order too.
   void begin_step(const Space& space, double step, double end) {
     dt = step;
     end_time = end;
-    fields.options.watches_all = discarded_ > 0;
-    fields.options.reconstructs = fields.edges.exists() && discarded_ < 2;
+    scheme.options.all_troubled = discarded_ > 0;
+    scheme.options.reconstructs = fields.edges.exists() && discarded_ < 2;
     if constexpr (has_begin_step<Eq>) {
-      fields.model.equation.begin_step(
-          StepRates{outlook_.values[O::wave_rate], outlook_.values[O::drift_rate], inverse_width_});
+      scheme.model.equation.begin_step(StepRates{present_.values[Reduced::wave_rate],
+                                                 present_.values[Reduced::drift_rate],
+                                                 inverse_width_});
     }
-    inputs.advance(space, fields, tableau, progress.time, dt, end);
+    inputs.advance(space, scheme, fields, tableau, progress.time, dt, end);
   }
 
   void start_blending(const Space& space) {
-    if (!fields.options.limited) return;
+    if (!scheme.options.limited) return;
     if (fields.edges.exists()) {
-      launch_edges(space, fields);
-      launch_boundaries(space, fields, GhostWork::edges);
+      launch_edges(space, scheme, fields);
+      launch_boundaries(space, scheme, fields, GhostWork::edges);
     }
-    note_exchange_.start(space);
+    summary_exchange_.start(space);
   }
 
   void finish_blending(const Space& space) {
-    if (!fields.options.limited) return;
-    note_exchange_.finish(space);
-    launch_blending(space, fields);
+    if (!scheme.options.limited) return;
+    summary_exchange_.finish(space);
+    launch_blending(space, scheme, fields);
   }
 
   void subcells(const Space& space) const {
-    if (fields.options.limited) launch_subcells(space, fields, dt);
+    if (scheme.options.limited) launch_subcells(space, scheme, fields, dt);
   }
 
   void stages(const Space& space, int first, int end) const {
-    launch_stages(space, fields, tableau, dt, first, end - first);
+    launch_stages(space, scheme, fields, tableau, dt, first, end - first);
   }
 
   void faces(const Space& space) {
-    launch_boundaries(space, fields, GhostWork::traces);
+    launch_boundaries(space, scheme, fields, GhostWork::traces);
     trace_exchange.finish(space);
-    launch_faces(space, fields, dt);
+    launch_faces(space, scheme, fields, dt);
   }
 
   void update(const Space& space, const UpdatePhases& phases) const {
-    launch_update(space, fields, phases, dt);
+    launch_update(space, scheme, fields, phases, dt);
   }
 
   /// All of a step but its verdict. Batches next to another rank go first, so that the stages of
   /// the others hide the exchange.
-  O attempt_step(const Space& space) {
+  Reduced attempt_step(const Space& space) {
     start_blending(space);
     stages(space, 0, tables.border_batches);
     finish_blending(space);
@@ -154,40 +162,40 @@ class Engine {
     return collect(space);
   }
 
-  /// The findings of all ranks.
-  O collect(const Space& space, bool measures_amplitude = false) const {
-    launch_boundaries(space, fields, GhostWork::rates);
-    O found = reduce_findings(space, fields, measures_amplitude);
-    if (communicator) communicator->all_reduce(found.values, O::maxima);
+  /// The diagnostics of all ranks.
+  Reduced collect(const Space& space, bool measures_amplitude = false) const {
+    launch_boundaries(space, scheme, fields, GhostWork::rates);
+    Reduced found = reduce_diagnostics(space, scheme, fields, measures_amplitude);
+    if (communicator) communicator->all_reduce(found.values, Reduced::maxima);
     return found;
   }
 
-  static bool has_bad_boundary(const O& found) {
-    return found.values[O::boundary_rate] >= Limits<typename Target::value_type>::huge;
+  static bool has_bad_boundary(const Reduced& found) {
+    return found.values[Reduced::boundary_rate] >= Limits<typename Target::value_type>::huge;
   }
 
   /// What is wrong, or an empty string. Collective if something is.
-  [[nodiscard]] std::string fault_in(const Space& space, const O& found, bool in_next) const {
+  [[nodiscard]] std::string fault_in(const Space& space, const Reduced& found, bool in_next) const {
     if (has_bad_boundary(found)) return "a given boundary state is not finite or not admissible";
-    if (found.values[O::fault] == Fault::none) return {};
-    return describe_fault(space, fields, inputs.host_sites(), partition, communicator.get(),
+    if (found.values[Reduced::fault] == Fault::none) return {};
+    return describe_fault(space, scheme, fields, inputs.host_sites(), partition, communicator.get(),
                           in_next);
   }
 
-  void accept_step(const O& found) {
+  void accept_step(const Reduced& found) {
     std::swap(fields.u, fields.next);
     progress.time = end_time;
     ++progress.steps;
-    progress.tolerated_violations += static_cast<std::int64_t>(found.values[O::tolerated]);
+    progress.tolerated_violations += static_cast<std::int64_t>(found.values[Reduced::tolerated]);
     report.dt = dt;
-    report.largest_alpha = found.values[O::alpha];
-    report.blended_elements = static_cast<std::int64_t>(found.values[O::blended]);
+    report.largest_alpha = found.values[Reduced::alpha];
+    report.blended_elements = static_cast<std::int64_t>(found.values[Reduced::blended]);
     remember(found);
   }
 
-  /// The attempt has overwritten the survey of the present state, but not the state.
+  /// The attempt has overwritten the diagnostics of the present state, but not the state.
   void discard_step(const Space& space) {
-    survey_present(space, false);
+    diagnose_present(space, false);
     ++discarded_;
     ++progress.rejected_steps;
   }
@@ -198,36 +206,38 @@ class Engine {
   Partition partition;
   Connectivity tables;
   Storage<Space> storage;
+  Scheme<Eq, Target> scheme;
   Fields<Eq, Target> fields;
   Inputs<Eq, Target> inputs;
   HaloExchange<Target> trace_exchange;
   Progress progress;
   StepReport report;
   /// False once the state or an input has been changed from outside.
-  bool surveyed = false;
+  bool diagnosed = false;
   double dt = 0;
   double end_time = 0;
 
  private:
   [[nodiscard]] double positivity_safety() const { return std::min(settings.cfl_safety, 1.0); }
 
-  void survey_present(const Space& space, bool scale_traces) const {
+  void diagnose_present(const Space& space, bool scale_traces) const {
     update(
         space,
         {.on_next = false, .correct = false, .limit_nodes = false, .scale_traces = scale_traces});
   }
 
-  void remember(const O& found) {
-    outlook_ = found;
+  void remember(const Reduced& found) {
+    present_ = found;
     discarded_ = 0;
     report.constraint_minima.resize(M::constraint_count);
     for (int k = 0; k < M::constraint_count; ++k) {
-      report.constraint_minima[k] = -found.values[O::negated_minima + k];
+      report.constraint_minima[k] = -found.values[Reduced::negated_minima + k];
     }
   }
 
-  HaloExchange<Target> note_exchange_;
-  O outlook_{};
+  HaloExchange<Target> summary_exchange_;
+  /// The reduced diagnostics of the present state.
+  Reduced present_{};
   /// Attempts at the present step so far.
   int discarded_ = 0;
   double inverse_width_;

@@ -9,7 +9,7 @@
 
 namespace crkfr::detail {
 
-/// What the survey finds wrong with an element. A broken constraint k is `first_constraint + k`.
+/// What can be wrong with an element. A broken constraint k is `first_constraint + k`.
 struct Fault {
   static constexpr int none = 0;
   static constexpr int not_finite = 1;

@@ -38,14 +38,14 @@ class HostRows {
 /// The first fault among this rank's elements, at its worst node.
 template <class Eq, class Target>
 FaultSite find_fault(const typename Target::execution_space& space,
-                     const Fields<Eq, Target>& fields, const Sites<Eq::dimension>& sites,
-                     const Partition& partition, bool in_next) {
+                     const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
+                     const Sites<Eq::dimension>& sites, const Partition& partition, bool in_next) {
   using M = Model<Eq>;
   constexpr int lanes = Target::lanes;
-  const HostRows<Target> findings(space, fields.findings.any(), fields.grid.batches);
-  const int nodes = fields.grid.shape.nodes();
-  for (int element = 0; element < fields.grid.elements; ++element) {
-    const auto fault = static_cast<int>(findings(element, Layout<Eq>::Findings::fault, 0));
+  const HostRows<Target> diagnostics(space, fields.diagnostics.any(), scheme.grid.batches);
+  const int nodes = scheme.grid.shape.nodes();
+  for (int element = 0; element < scheme.grid.elements; ++element) {
+    const auto fault = static_cast<int>(diagnostics(element, Layout<Eq>::Diagnostics::fault, 0));
     if (fault == Fault::none) continue;
 
     const HostRows<Target> states(
@@ -62,7 +62,7 @@ FaultSite find_fault(const typename Target::execution_space& space,
       const auto u =
           make_vec<M::state_size>([&](int v) { return Scalar(states(element % lanes, v, node)); });
       if (fault >= Fault::first_constraint) {
-        const double value = pick(fields.model.constraints(u), fault - Fault::first_constraint)[0];
+        const double value = pick(scheme.model.constraints(u), fault - Fault::first_constraint)[0];
         if (!(value > site.value)) mark(node, -1, value);
         continue;
       }
@@ -80,10 +80,11 @@ FaultSite find_fault(const typename Target::execution_space& space,
 /// Collective.
 template <class Eq, class Target>
 std::string describe_fault(const typename Target::execution_space& space,
-                           const Fields<Eq, Target>& fields, const Sites<Eq::dimension>& sites,
-                           const Partition& partition, Communicator* communicator, bool in_next) {
+                           const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
+                           const Sites<Eq::dimension>& sites, const Partition& partition,
+                           Communicator* communicator, bool in_next) {
   const FaultSite site =
-      first_on_any_rank(find_fault(space, fields, sites, partition, in_next), communicator);
+      first_on_any_rank(find_fault(space, scheme, fields, sites, partition, in_next), communicator);
   return describe(site, Eq::dimension, Eq::conserved_names(), Model<Eq>::constraint_names());
 }
 

@@ -4,9 +4,9 @@
 
 namespace crkfr::detail {
 
-/// The findings of all elements in one: what the host learns from a step.
+/// The diagnostics of all elements in one: what the host learns from a step.
 template <int Constraints>
-struct Outlook {
+struct Reduction {
   // Maxima.
   static constexpr int wave_rate = 0;
   static constexpr int subcell_rate = 1;
@@ -26,37 +26,41 @@ struct Outlook {
 };
 
 template <class Eq, class Target>
-struct OutlookKernel {
+struct ReductionKernel {
   using M = Model<Eq>;
   using L = Layout<Eq>;
-  using Findings = typename L::Findings;
-  using value_type = Outlook<M::constraint_count>;
-  using O = value_type;
+  using Diagnostics = typename L::Diagnostics;
+  using value_type = Reduction<M::constraint_count>;
+  using Reduced = value_type;
 
-  Fields<Eq, Target> fields;
+  Scheme<Eq, Target> scheme;
   bool measures_amplitude;
+  In<Target, Diagnostics::size> diagnostics;
+  In<Target, L::Summary::size> summaries;
+  In<Target, L::Blend::size> blend;
+  In<Target, 3> boundary_rates;
 
-  KOKKOS_FUNCTION void init(O& result) const {
+  KOKKOS_FUNCTION void init(Reduced& result) const {
     result = {};
     unrolled<M::constraint_count>(
-        [&](int k) { result.values[O::negated_minima + k] = -Limits<Scalar>::huge; });
+        [&](int k) { result.values[Reduced::negated_minima + k] = -Limits<Scalar>::huge; });
   }
 
-  KOKKOS_FUNCTION void join(CRKFR_DETAIL_JOINED O& result,
-                            const CRKFR_DETAIL_JOINED O& other) const {
-    for (int i = 0; i < O::size; ++i) {
+  KOKKOS_FUNCTION void join(CRKFR_DETAIL_JOINED Reduced& result,
+                            const CRKFR_DETAIL_JOINED Reduced& other) const {
+    for (int i = 0; i < Reduced::size; ++i) {
       const double a = result.values[i];
       const double b = other.values[i];
-      result.values[i] = i < O::maxima ? max(b, a) : a + b;
+      result.values[i] = i < Reduced::maxima ? max(b, a) : a + b;
     }
   }
 
-  KOKKOS_FUNCTION void operator()(std::int64_t index, O& result) const {
+  KOKKOS_FUNCTION void operator()(std::int64_t index, Reduced& result) const {
     const auto batch = static_cast<int>(index);
-    const int ghost = batch - fields.grid.batches;
-    const int lanes = ghost >= 0 || (batch + 1) * Target::lanes <= fields.grid.elements
+    const int ghost = batch - scheme.grid.batches;
+    const int lanes = ghost >= 0 || (batch + 1) * Target::lanes <= scheme.grid.elements
                           ? Target::lanes
-                          : fields.grid.elements % Target::lanes;
+                          : scheme.grid.elements % Target::lanes;
     const auto raise = [&](int i, const typename Target::value_type& pack) {
       for (int lane = 0; lane < lanes; ++lane) {
         result.values[i] = max(static_cast<double>(pack[lane]), result.values[i]);
@@ -69,39 +73,42 @@ struct OutlookKernel {
     };
 
     if (ghost >= 0) {
-      const auto rates = fields.boundary_rates[ghost].load(0);
-      raise(O::wave_rate, rates[0]);
-      raise(O::subcell_rate, rates[0]);
-      raise(O::boundary_rate, rates[1]);
-      raise(O::amplitude, rates[2]);
+      const auto rates = boundary_rates[ghost].load(0);
+      raise(Reduced::wave_rate, rates[0]);
+      raise(Reduced::subcell_rate, rates[0]);
+      raise(Reduced::boundary_rate, rates[1]);
+      raise(Reduced::amplitude, rates[2]);
       return;
     }
-    const auto findings = fields.findings[batch].load(0);
-    raise(O::wave_rate, findings[Findings::wave_rate]);
-    raise(O::subcell_rate, sum(slice<M::dimension>(findings, Findings::subcell_rates)));
-    raise(O::drift_rate, findings[Findings::drift_rate]);
-    raise(O::fault, findings[Findings::fault]);
-    count(O::tolerated, findings[Findings::tolerated]);
+    const auto own = diagnostics[batch].load(0);
+    raise(Reduced::wave_rate, own[Diagnostics::wave_rate]);
+    raise(Reduced::subcell_rate, sum(slice<M::dimension>(own, Diagnostics::subcell_rates)));
+    raise(Reduced::drift_rate, own[Diagnostics::drift_rate]);
+    raise(Reduced::fault, own[Diagnostics::fault]);
+    count(Reduced::tolerated, own[Diagnostics::tolerated]);
     unrolled<M::constraint_count>(
-        [&](int k) { raise(O::negated_minima + k, -findings[Findings::minima + k]); });
-    if (fields.options.limited) {
-      raise(O::alpha, fields.blend[batch](L::Blend::alpha));
-      count(O::blended, fields.blend[batch](L::Blend::alpha));
+        [&](int k) { raise(Reduced::negated_minima + k, -own[Diagnostics::minima + k]); });
+    if (scheme.options.limited) {
+      raise(Reduced::alpha, blend[batch](L::Blend::alpha));
+      count(Reduced::blended, blend[batch](L::Blend::alpha));
     }
     for (int v = 0; v < M::variables && measures_amplitude; ++v) {
-      raise(O::amplitude, abs(fields.notes[batch](L::Notes::mean + v)));
+      raise(Reduced::amplitude, abs(summaries[batch](L::Summary::mean + v)));
     }
   }
 };
 
 /// The one point in a step at which the host waits for the device.
 template <class Eq, class Target>
-auto reduce_findings(const typename Target::execution_space& space,
-                     const Fields<Eq, Target>& fields, bool measures_amplitude) {
-  Outlook<Model<Eq>::constraint_count> result{};
-  Kokkos::parallel_reduce("crkfr::outlook",
-                          light_range(space, fields.grid.batches + fields.grid.boundary_batches),
-                          OutlookKernel<Eq, Target>{fields, measures_amplitude}, result);
+auto reduce_diagnostics(const typename Target::execution_space& space,
+                        const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
+                        bool measures_amplitude) {
+  Reduction<Model<Eq>::constraint_count> result{};
+  Kokkos::parallel_reduce(
+      "crkfr::reduction", light_range(space, scheme.grid.batches + scheme.grid.boundary_batches),
+      ReductionKernel<Eq, Target>{scheme, measures_amplitude, fields.diagnostics, fields.summaries,
+                                  fields.blend, fields.boundary_rates},
+      result);
   return result;
 }
 

@@ -10,10 +10,10 @@ namespace crkfr::detail {
 /// Learns from an element's state what the next step needs: its mean, wave rates, constraints and
 /// blending factor. It is a function of that state alone, which is what makes restarts exact.
 template <class Eq, class Target>
-struct Survey {
+struct DiagnosticsPass {
   using Work = ElementWork<Eq, Target>;
   using M = Model<Eq>;
-  using Findings = typename Layout<Eq>::Findings;
+  using Diagnostics = typename Layout<Eq>::Diagnostics;
   using Value = typename Work::Value;
   using State = typename Work::State;
   static constexpr int dim = M::dimension;
@@ -24,10 +24,12 @@ struct Survey {
   static constexpr double steep_share = 0.5;
 
   const Work& work;
+  Block<Value, Layout<Eq>::Summary::size> summary;
+  Block<Value, Diagnostics::size> diagnostics;
 
   [[nodiscard]] CRKFR_FUNCTION State mean() const {
     return work.crew.sum(work.spare, work.shape.nodes(), [&](int node) {
-      return work.fields.grid.basis().element_weights[node] * work.u.load(node);
+      return work.scheme.grid.basis().element_weights[node] * work.u.load(node);
     });
   }
 
@@ -39,7 +41,7 @@ struct Survey {
     for (int axis = 0; axis < dim; ++axis) {
       smallest = min(smallest, work.crew.minimum(work.spare, 2 * lines, [&](int point) {
         const int end = point >= lines ? 1 : 0;
-        return f(trace(work.fields.grid, work.shape, work.u, axis, point - end * lines, end));
+        return f(trace(work.scheme.grid, work.shape, work.u, axis, point - end * lines, end));
       }));
     }
     return smallest;
@@ -66,7 +68,7 @@ struct Survey {
   /// The mean, and the smallest constraints. With `scales`, the traces are made admissible first.
   CRKFR_FUNCTION State measure(bool scales, Constraints& smallest, Constraints& at_mean) const {
     const auto constraints = [&](const State& u) { return ordered_constraints(work.model, u); };
-    const Options& options = work.fields.options;
+    const Options& options = work.scheme.options;
     for (int pass = 0;; ++pass) {
       const State centre = mean();
       if constexpr (count == 0) {
@@ -100,8 +102,8 @@ struct Survey {
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, dim> wave_rates(const State& u) const {
     Vec<Value, dim> rates;
     unrolled<dim>([&](int axis) {
-      rates[axis] = sum(work.fields.resting.speeds(axis, u)) *
-                    work.fields.grid.inverse_width(work.batch, axis);
+      rates[axis] = sum(work.scheme.given_model.speeds(axis, u)) *
+                    work.scheme.grid.inverse_width(work.batch, axis);
     });
     return rates;
   }
@@ -111,7 +113,7 @@ struct Survey {
     if constexpr (has_drift_speed<Eq>) {
       unrolled<dim>([&](int axis) {
         rate += work.model.equation.drift_speed(axis, u) *
-                work.fields.grid.inverse_width(work.batch, axis);
+                work.scheme.grid.inverse_width(work.batch, axis);
       });
     }
     return rate;
@@ -119,7 +121,7 @@ struct Survey {
 
   CRKFR_FUNCTION void operator()(bool scales, const Value& unsolved,
                                  const Block<Value, 1>& scratch) const {
-    const auto& fields = work.fields;
+    const auto& scheme = work.scheme;
     const auto flag = [](const auto& mask) { return select(mask, Value(1), Value(0)); };
     Constraints smallest{};
     Constraints at_mean{};
@@ -131,7 +133,7 @@ struct Survey {
     Value steep = 0;
     unrolled<count>([&](int reversed) {
       const int k = count - 1 - reversed;
-      if (M::is_best_effort(k) && !fields.options.tolerates_nothing) {
+      if (M::is_best_effort(k) && !scheme.options.tolerates_nothing) {
         tolerated = max(tolerated, flag(smallest[k] <= 0));
       } else {
         fault = select(smallest[k] <= 0, Value(Fault::first_constraint + k), fault);
@@ -144,8 +146,8 @@ struct Survey {
 
     Value alpha = 0;
     auto subcell_rates = rates;
-    if (fields.options.limited) {
-      alpha = fields.options.subcells_only ? Value(1) : blending_factor(work, centre, scratch);
+    if (scheme.options.limited) {
+      alpha = scheme.options.subcells_only ? Value(1) : blending_factor(work, centre, scratch);
       // In a rough element the mean says little about the fastest node.
       if (const auto rough = alpha > 0 || steep > 0; work.crew.needs(rough)) {
         const auto fastest = work.minimum_over_nodes(
@@ -155,14 +157,13 @@ struct Survey {
     }
 
     work.crew.once([&] {
-      fields.notes[work.batch].store(0, join(centre, Vec<Value, 2>{alpha, steep}));
-      const auto findings = fields.findings[work.batch];
-      findings.store(0, subcell_rates, Findings::subcell_rates);
-      findings.store(0, smallest, Findings::minima);
-      findings(Findings::wave_rate) = sum(rates);
-      findings(Findings::drift_rate) = drift_rate(centre);
-      findings(Findings::fault) = fault;
-      findings(Findings::tolerated) = tolerated;
+      summary.store(0, join(centre, Vec<Value, 2>{alpha, steep}));
+      diagnostics.store(0, subcell_rates, Diagnostics::subcell_rates);
+      diagnostics.store(0, smallest, Diagnostics::minima);
+      diagnostics(Diagnostics::wave_rate) = sum(rates);
+      diagnostics(Diagnostics::drift_rate) = drift_rate(centre);
+      diagnostics(Diagnostics::fault) = fault;
+      diagnostics(Diagnostics::tolerated) = tolerated;
     });
   }
 };

@@ -15,7 +15,7 @@ struct ElementWork {
   using State = Vec<Value, M::state_size>;
   using Variables = Vec<Value, M::variables>;
 
-  const Fields<Eq, Target>& fields;
+  const Scheme<Eq, Target>& scheme;
   const Crew<Target>& crew;
   M model;
   Shape<M::dimension> shape;

@@ -19,7 +19,7 @@ struct UpdatePhases {
 };
 
 /// Adds the face fluxes to the high-order and the subcell update, blends the two, limits the
-/// result and surveys it.
+/// result and takes its diagnostics.
 template <class Eq, class Target>
 struct UpdateKernel {
   using M = Model<Eq>;
@@ -29,54 +29,67 @@ struct UpdateKernel {
   using Variables = Vec<Value, M::variables>;
   static constexpr int dim = M::dimension;
   static constexpr int variables = M::variables;
-  static constexpr bool alone = Crew<Target>::alone;
+  static constexpr bool is_serial = Crew<Target>::is_serial;
 
-  Fields<Eq, Target> fields;
-
+  Scheme<Eq, Target> scheme;
   UpdatePhases phases;
   typename Target::real_type dt;
+  In<Target, M::state_size> old;
+  In<Target, M::flux_size> face_fluxes;
+  In<Target, L::Trace::size> traces;
+  In<Target, L::SubcellTrace::size> subcell_traces;
+  In<Target, L::Blend::size> blend;
+  /// The new state, or else the present one: see `UpdatePhases::on_next`.
+  Out<Target, M::state_size> state;
+  Out<Target, variables> subcell_update;
+  Out<Target, 1> failed_solves;
+  Out<Target, L::Summary::size> summaries;
+  Out<Target, L::Diagnostics::size> diagnostics;
 
   struct Scratch {
     Block<Value, variables> face_terms;  ///< per side; reductions reuse the space
     Block<Value, 1> nodal;               ///< two
-    Block<Value, M::state_size> u;       ///< a lone thread works in place
+    Block<Value, M::state_size> u;       ///< a serial crew works in place
   };
 
   CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
-    const auto& shape = fields.grid.shape;
+    const auto& shape = scheme.grid.shape;
     const int points = shape.nodes() > 2 * shape.lines() ? shape.nodes() : 2 * shape.lines();
     const auto face_terms = arena.template take<variables>(shape.lines(), 2 * dim);
     const int missing = Work::spare_components * points - 2 * dim * variables * shape.lines();
-    arena.template take<1>(!alone && missing > 0 ? missing : 0);
+    arena.template take<1>(!is_serial && missing > 0 ? missing : 0);
     return {face_terms, arena.template take<1>(shape.nodes(), 2),
-            arena.template take<M::state_size>(shape.nodes(), alone ? 0 : 1)};
+            arena.template take<M::state_size>(shape.nodes(), is_serial ? 0 : 1)};
   }
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int batch) const {
     const Scratch s = scratch(arena);
-    const auto stored = phases.on_next ? fields.next[batch] : fields.u[batch];
+    const auto stored = state[batch];
     const Work work{
-        fields,           crew, fields.model, fields.grid.shape, batch, alone ? stored : s.u,
+        scheme,           crew, scheme.model, scheme.grid.shape, batch, is_serial ? stored : s.u,
         s.face_terms.data};
-    if constexpr (!alone) {
-      crew.each(fields.grid.shape.nodes(), [&](int node) { s.u.store(node, stored.load(node)); });
+    if constexpr (!is_serial) {
+      crew.each(scheme.grid.shape.nodes(), [&](int node) { s.u.store(node, stored.load(node)); });
       crew.sync();
     }
 
     const bool after_stages =
-        has_source<Eq> && phases.on_next && !(phases.correct && fields.options.subcells_only);
-    Value unsolved = after_stages ? fields.unsolved[batch](0) : Value(0);
-    if (phases.correct && !fields.options.subcells_only) correct(work, s);
-    if (phases.correct && fields.options.limited) {
+        has_source<Eq> && phases.on_next && !(phases.correct && scheme.options.subcells_only);
+    Value unsolved = after_stages ? failed_solves[batch](0) : Value(0);
+    if (phases.correct && !scheme.options.subcells_only) correct(work, s);
+    if (phases.correct && scheme.options.limited) {
       unsolved += blend_in_subcells(work, s);
       // A later launch that only limits must not lose the failure.
-      if constexpr (has_source<Eq>) crew.once([&] { fields.unsolved[batch](0) = unsolved; });
+      if constexpr (has_source<Eq>) crew.once([&] { failed_solves[batch](0) = unsolved; });
     }
-    if (phases.limit_nodes && fields.options.limited) apply_final_limiter(work);
-    Survey<Eq, Target>{work}(phases.scale_traces, unsolved, s.nodal);
+    if (phases.limit_nodes && scheme.options.limited) {
+      apply_final_limiter(work, subcell_update[batch], blend[batch](L::Blend::troubled) > 0);
+    }
+    DiagnosticsPass<Eq, Target>{work, summaries[batch], diagnostics[batch]}(phases.scale_traces,
+                                                                            unsolved, s.nodal);
 
-    if constexpr (!alone) {
-      crew.each(fields.grid.shape.nodes(),
+    if constexpr (!is_serial) {
+      crew.each(scheme.grid.shape.nodes(),
                 [&](int node) { stored.store(node, s.u.template load<variables>(node)); });
     }
   }
@@ -84,23 +97,22 @@ struct UpdateKernel {
   /// Each face's flux as seen from the state that the element published in `traces`.
   template <class Traces>
   CRKFR_FUNCTION void collect_face_terms(const Work& work, const Scratch& s,
-                                         const Traces& traces) const {
-    const auto& grid = fields.grid;
+                                         const Traces& published) const {
+    const auto& grid = scheme.grid;
     unrolled<dim>([&](int axis) {
       const Gather<Value> above = grid.across(work.batch, 2 * axis + 1);
       const RowMap faces = grid.face_rows(axis);
-      each_end(work.crew, fields.grid.shape, [&](int line, int end) {
+      each_end(work.crew, 0, scheme.grid.shape.lines(), [&](int line, int end) {
         const int side = 2 * axis + end;
-        const auto face = end == 0
-                              ? fields.face_fluxes[faces(work.batch)].load(line)
-                              : above.template load<M::flux_size>(fields.face_fluxes, faces, line);
+        const auto face = end == 0 ? face_fluxes[faces(work.batch)].load(line)
+                                   : above.template load<M::flux_size>(face_fluxes, faces, line);
         const auto own =
-            traces[grid.side_rows(side)(work.batch)].template load<M::state_size>(line);
+            published[grid.side_rows(side)(work.batch)].template load<M::state_size>(line);
         (s.face_terms + side).store(line, seen_from(work.model, axis, own, face));
 
-        if (end == 1) fields.face_fluxes[faces(above.upcoming())].prefetch(line);
+        if (end == 1) face_fluxes[faces(above.upcoming())].prefetch(line);
         if constexpr (M::g_size > 0) {
-          traces[grid.side_rows(side)(work.batch + 1)].template prefetch<M::state_size>(line);
+          published[grid.side_rows(side)(work.batch + 1)].template prefetch<M::state_size>(line);
         }
       });
     });
@@ -108,33 +120,33 @@ struct UpdateKernel {
   }
 
   CRKFR_FUNCTION void correct(const Work& work, const Scratch& s) const {
-    collect_face_terms(work, s, fields.traces);
-    work.crew.each(fields.grid.shape.nodes(), [&](int node) {
-      const Variables divergence = lifted(fields.grid, fields.grid.shape, fields.grid.basis().lift,
+    collect_face_terms(work, s, traces);
+    work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
+      const Variables divergence = lifted(scheme.grid, scheme.grid.shape, scheme.grid.basis().lift,
                                           s.face_terms, work.batch, node);
       work.u.store(node, work.u.template load<variables>(node) - dt * divergence);
-      fields.next[work.batch + 1].prefetch(node);
+      state[work.batch + 1].prefetch(node);
     });
     work.crew.sync();
   }
 
   /// Returns a positive number where an implicit solve failed.
   CRKFR_FUNCTION Value blend_in_subcells(const Work& work, const Scratch& s) const {
-    const auto watched = fields.blend[work.batch](L::Blend::watched) > 0;
-    if (!work.crew.needs(watched)) return 0;
-    const Value high_share = 1 - fields.blend[work.batch](L::Blend::alpha);
-    const bool solves = has_source<Eq> && fields.options.has_source && fields.options.is_implicit;
-    const auto stored_low = fields.low[work.batch];
+    const auto troubled = blend[work.batch](L::Blend::troubled) > 0;
+    if (!work.crew.needs(troubled)) return 0;
+    const Value high_share = 1 - blend[work.batch](L::Blend::alpha);
+    const bool solves = has_source<Eq> && scheme.options.has_source && scheme.options.is_implicit;
+    const auto stored_low = subcell_update[work.batch];
 
-    collect_face_terms(work, s, fields.subcell_traces);
-    work.crew.each(fields.grid.shape.nodes(), [&](int node) {
+    collect_face_terms(work, s, subcell_traces);
+    work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
       const auto high = work.u.load(node);
-      Variables low = stored_low.load(node) - dt * lifted(fields.grid, fields.grid.shape,
-                                                          fields.grid.basis().subcell_lift,
+      Variables low = stored_low.load(node) - dt * lifted(scheme.grid, scheme.grid.shape,
+                                                          scheme.grid.basis().subcell_lift,
                                                           s.face_terms, work.batch, node);
       if (solves) {
-        // Lanes that are not watched hold no update; give the solve something harmless.
-        const auto known = select(watched, replaced(high, low), fields.u[work.batch].load(node));
+        // Lanes that are not troubled hold no update; give the solve something harmless.
+        const auto known = select(troubled, replaced(high, low), old[work.batch].load(node));
         low = solve_source(work.model.equation, known, Value(dt));
         s.nodal(0, node) = solve_failure(known, low);
       }
@@ -144,19 +156,22 @@ struct UpdateKernel {
     });
     work.crew.sync();
     if (!solves) return 0;
-    const auto failures = work.crew.sum(work.spare, fields.grid.shape.nodes(),
+    const auto failures = work.crew.sum(work.spare, scheme.grid.shape.nodes(),
                                         [&](int node) { return s.nodal.load(node); });
-    return select(watched, failures[0], Value(0));
+    return select(troubled, failures[0], Value(0));
   }
 };
 
 template <class Eq, class Target>
-void launch_update(const typename Target::execution_space& space, const Fields<Eq, Target>& fields,
-                   const UpdatePhases& phases, double dt) {
+void launch_update(const typename Target::execution_space& space, const Scheme<Eq, Target>& scheme,
+                   const Fields<Eq, Target>& fields, const UpdatePhases& phases, double dt) {
   launch_crews<Target>(
-      phases.correct ? "crkfr::update" : "crkfr::survey", space, fields.grid.batches,
-      fields.grid.shape.nodes(), fields.options.team_size,
-      UpdateKernel<Eq, Target>{fields, phases, static_cast<typename Target::real_type>(dt)});
+      phases.correct ? "crkfr::update" : "crkfr::diagnostics", space, scheme.grid.batches,
+      scheme.grid.shape.nodes(), scheme.options.team_size,
+      UpdateKernel<Eq, Target>{scheme, phases, static_cast<typename Target::real_type>(dt),
+                               fields.u, fields.face_fluxes, fields.traces, fields.subcell_traces,
+                               fields.blend, phases.on_next ? fields.next : fields.u, fields.low,
+                               fields.unsolved, fields.summaries, fields.diagnostics});
 }
 
 }  // namespace crkfr::detail

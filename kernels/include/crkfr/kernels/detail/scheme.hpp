@@ -1,0 +1,45 @@
+#pragma once
+
+#include <crkfr/core/detail/grid.hpp>
+#include <crkfr/core/detail/team.hpp>
+#include <crkfr/kernels/detail/model.hpp>
+
+#include <cstdint>
+
+namespace crkfr::detail {
+
+/// The run-time choices of a step.
+struct Options {
+  bool evaluates_face_flux;
+  bool has_inner_nodes_only;
+  bool limited;
+  bool subcells_only;
+  bool reconstructs;
+  bool smooths_alpha;
+  /// Set when a step is redone: every element gets a subcell update.
+  bool all_troubled;
+  /// Set for initial data, which have to keep best-effort constraints too.
+  bool tolerates_nothing;
+  bool has_source;
+  bool is_implicit;
+  int stages;
+  int team_size;
+  /// Bit 0 is the equation's indicator, bit v + 1 is variable v.
+  std::uint64_t indicator_bits;
+  double indicator_threshold;
+  double alpha_max;
+  double amplitude;
+};
+
+/// The constants of a step, which every kernel takes.
+template <class Eq, class Target>
+struct Scheme {
+  /// With this step's parameters, such as a cleaning speed.
+  Model<Eq> model;
+  /// As the user gave it. The step size comes from this one.
+  Model<Eq> given_model;
+  Grid<Eq::dimension, Target> grid;
+  Options options;
+};
+
+}  // namespace crkfr::detail
