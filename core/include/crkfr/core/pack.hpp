@@ -67,14 +67,14 @@ struct Pack {
 
   // clang-format off
   friend CRKFR_FUNCTION Pack operator-(const Pack& a) { return of(-a.numbers); }
-  friend CRKFR_FUNCTION Pack operator+(const Pack& a, const Pack& b) { return of(a.numbers + b.numbers); }
-  friend CRKFR_FUNCTION Pack operator-(const Pack& a, const Pack& b) { return of(a.numbers - b.numbers); }
-  friend CRKFR_FUNCTION Pack operator*(const Pack& a, const Pack& b) { return of(a.numbers * b.numbers); }
+  friend CRKFR_FUNCTION Pack operator+(const Pack& a, const Pack& b) { CRKFR_DETAIL_FUSES return of(a.numbers + b.numbers); }
+  friend CRKFR_FUNCTION Pack operator-(const Pack& a, const Pack& b) { CRKFR_DETAIL_FUSES return of(a.numbers - b.numbers); }
+  friend CRKFR_FUNCTION Pack operator*(const Pack& a, const Pack& b) { CRKFR_DETAIL_FUSES return of(a.numbers * b.numbers); }
   friend CRKFR_FUNCTION Pack operator/(const Pack& a, const Pack& b) { return of(a.numbers / b.numbers); }
 
-  CRKFR_FUNCTION Pack& operator+=(const Pack& b) { return numbers = numbers + b.numbers, *this; }
-  CRKFR_FUNCTION Pack& operator-=(const Pack& b) { return numbers = numbers - b.numbers, *this; }
-  CRKFR_FUNCTION Pack& operator*=(const Pack& b) { return numbers = numbers * b.numbers, *this; }
+  CRKFR_FUNCTION Pack& operator+=(const Pack& b) { CRKFR_DETAIL_FUSES return numbers = numbers + b.numbers, *this; }
+  CRKFR_FUNCTION Pack& operator-=(const Pack& b) { CRKFR_DETAIL_FUSES return numbers = numbers - b.numbers, *this; }
+  CRKFR_FUNCTION Pack& operator*=(const Pack& b) { CRKFR_DETAIL_FUSES return numbers = numbers * b.numbers, *this; }
   CRKFR_FUNCTION Pack& operator/=(const Pack& b) { return numbers = numbers / b.numbers, *this; }
 
   friend CRKFR_FUNCTION mask_type operator<(const Pack& a, const Pack& b) { return {a.numbers < b.numbers}; }

@@ -11,11 +11,22 @@
 #endif
 
 /// Marks a function that kernels call, on the host and on the device.
-#if CRKFR_DETAIL_GPU_BUILD || defined(__clang__)
+#if CRKFR_DETAIL_GPU_BUILD
 #define CRKFR_FUNCTION KOKKOS_FORCEINLINE_FUNCTION
+#elif defined(__clang__)
+// clang flattens one level only, and would leave the lambdas that are passed down out of line.
+#define CRKFR_FUNCTION __attribute__((always_inline, flatten)) inline
 #else
 // g++ flattens a kernel all the way down, but not past a function whose inlining is forced.
 #define CRKFR_FUNCTION inline
+#endif
+
+// Begins a function whose arithmetic may fuse with its caller's. By default clang fuses a multiply
+// and an add only within one expression, and each operator of a Pack is a function.
+#if defined(__clang__) && !CRKFR_DETAIL_GPU_BUILD
+#define CRKFR_DETAIL_FUSES _Pragma("clang fp contract(fast)")
+#else
+#define CRKFR_DETAIL_FUSES
 #endif
 
 /// Unrolls the next loop, so that the small arrays it indexes can live in registers.

@@ -11,7 +11,9 @@ namespace crkfr::detail {
 template <class Crew, class F>
 CRKFR_FUNCTION void each_end(const Crew& crew, int first, int count, const F& f) {
   if constexpr (Crew::is_serial) {
-    crew.each(count, [&](int i) { unrolled<2>([&](int end) { f(first + i, end); }); });
+    for (int line = first; line < first + count; ++line) {
+      for (int end = 0; end < 2; ++end) f(line, end);
+    }
   } else {
     crew.each(2 * count, [&](int point) {
       const int end = point >= count ? 1 : 0;

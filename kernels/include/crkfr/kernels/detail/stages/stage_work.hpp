@@ -103,13 +103,8 @@ struct StageWork {
   CRKFR_FUNCTION void open_face(int axis, int line, int end) const {
     const State u = trace(scheme.grid, shape, old, axis, line, end);
     const Value weight = plan.starts_from_old ? plan.averaging[0] : Real(0);
-    const auto face = published + (2 * axis + end);
-    if (plan.starts_from_old && plan.averaging[0] != Real(0) &&
-        scheme.options.evaluates_face_flux) {
-      face.store(line, join(weight * join(u, model.f(axis, u)), model.speeds(axis, u)));
-    } else {
-      face.store(line, join(join(weight * u, Variables{}), model.speeds(axis, u)));
-    }
+    (published + (2 * axis + end))
+        .store(line, join(weight * join(u, model.f(axis, u)), model.speeds(axis, u)));
     (s.flux_traces + (2 * axis + end)).store(line, Variables{});
   }
 
