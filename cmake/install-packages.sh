@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs those of the named Debian packages that are missing, as root or through sudo.
+# Of 'a|b' either will do, and a is the one to install.
 set -euo pipefail
 
 if ! command -v dpkg-query >/dev/null; then
@@ -7,22 +8,27 @@ if ! command -v dpkg-query >/dev/null; then
   exit 0
 fi
 
+is_installed() {
+  local names
+  IFS='|' read -ra names <<<"$1"
+  grep -qx installed < <(dpkg-query -W -f='${db:Status-Status}\n' "${names[@]}" 2>/dev/null)
+}
+
 missing=()
 for package in "$@"; do
-  [ "$(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
-    missing+=("$package")
+  is_installed "$package" || missing+=("${package%%|*}")
 done
 [ ${#missing[@]} -gt 0 ] || exit 0
 
+echo "Installing ${missing[*]}" >&2
 as_root=(env DEBIAN_FRONTEND=noninteractive)
 if [ "$(id -u)" != 0 ]; then
-  if ! command -v sudo >/dev/null; then
-    echo "There is no sudo. Ask an administrator for: apt-get install ${missing[*]}" >&2
+  as_root=(sudo "${as_root[@]}")
+  if ! command -v sudo >/dev/null || ! "${as_root[@]}" true; then
+    echo "That needs root or sudo. Ask an administrator for: apt-get install ${missing[*]}" >&2
     exit 1
   fi
-  as_root=(sudo "${as_root[@]}")
 fi
-echo "Installing ${missing[*]}" >&2
 # A broken third-party source fails the update, but need not stop the installation.
 "${as_root[@]}" apt-get update -qq || true
 "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
