@@ -70,9 +70,10 @@ adapt_to_nvcc() {
   local kokkos=$1 major
   grep -q 'Kokkos_VERSION_MAJOR 3)' "$kokkos/CMakeLists.txt" || return 0
   sed -i 's/--std=c++11|-std=c++11|/--std=c++20|-std=c++20|&/' "$kokkos/bin/nvcc_wrapper"
+  # The conversions to half for old CUDA serve every version.
+  sed -i -E 's/CUDA_VERSION < 11100/1/' "$kokkos/core/src/Cuda/Kokkos_Cuda_Half.hpp"
   major=$(nvcc --version | sed -nE 's/.*release ([0-9]+)\..*/\1/p')
   [ "$major" -ge 13 ] || return 0
-  sed -i -E 's/CUDA_VERSION < 11100/1/' "$kokkos/core/src/Cuda/Kokkos_Cuda_Half.hpp"
   sed -i -z -E 's/(cudaMemPrefetchAsync\([[:space:]]*ptr,[[:space:]]*bytes,[[:space:]]*)space\.cuda_device\(\),/\1(cudaMemLocation{cudaMemLocationTypeDevice, space.cuda_device()}), 0,/' \
     "$kokkos/core/src/Cuda/Kokkos_CudaSpace.cpp"
 }
