@@ -6,8 +6,14 @@
 #   src            what all of them share
 
 find_package(fmt REQUIRED)
+set(MPI_CXX_SKIP_MPICXX ON) # HDF5's package may look for MPI before we do.
 set(HDF5_PREFER_PARALLEL ${CRKFR_ENABLE_MPI})
-find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
+# Asked for 1.10.7, HDF5's own CMake package would answer only if it were a 1.10.
+find_package(HDF5 REQUIRED COMPONENTS C)
+if(HDF5_VERSION AND HDF5_VERSION VERSION_LESS 1.10.7)
+  message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} is ${HDF5_VERSION}. Name one of version "
+                      "1.10.7 or later in HDF5_ROOT, in a new build folder.")
+endif()
 if(HDF5_PROVIDES_PARALLEL) # HDF5 2 says it so, and FindHDF5 does not pass that on.
   set(HDF5_IS_PARALLEL ON)
 endif()
@@ -49,7 +55,6 @@ target_compile_options(crkfr_run PRIVATE $<$<CONFIG:Release>:-O1>)
 
 # A parallel HDF5 includes mpi.h even where the command never starts MPI.
 if(HDF5_IS_PARALLEL)
-  set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS CXX)
   target_link_libraries(crkfr_run PRIVATE MPI::MPI_CXX)
 endif()
