@@ -134,6 +134,8 @@ int Parallel::fail(ExitStatus status, const std::string& message) const {
     std::this_thread::sleep_for(std::chrono::seconds(30));
   }
   print_error(message + " (on rank " + std::to_string(rank_) + ")");
+  // Open MPI 5's launcher drops what it has not yet passed on when the abort reaches it.
+  std::this_thread::sleep_for(std::chrono::seconds(1));
   MPI_Abort(MPI_COMM_WORLD, static_cast<int>(status));
   return static_cast<int>(status);
 }
