@@ -2,6 +2,7 @@
 #include "input/sections.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -17,13 +18,21 @@ struct PieceReader {
 
   /// A piece that its name describes in full.
   BoundaryPiece named(Node& kind) const {
-    choice(kind, {"periodic", "wall", "outflow", "extrapolate", "exact", "initial", "dirichlet"},
-           "kind of boundary");
+    choice(
+        kind,
+        {"periodic", "wall", "outflow", "extrapolate", "exact", "initial", "dirichlet", "outlet"},
+        "kind of boundary");
     if (kind.text == "outflow") return {.kind = BoundaryKind::outflow};
     if (kind.text == "extrapolate") return {.kind = BoundaryKind::extrapolate};
     if (kind.text == "wall") {
       if (!equation.has_walls) kind.refuse("this equation has no walls");
       return {.kind = BoundaryKind::wall};
+    }
+    if (kind.text == "outlet") {
+      require_outlets(kind);
+      kind.refuse(
+          fmt::format(R"(an outlet needs its far pressure, as in {{ kind = "outlet", {} = 1 }})",
+                      fmt::join(equation.outlet_variables, " = 1, ")));
     }
     if (kind.text == "periodic") kind.refuse("only a whole side can be periodic");
     if (kind.text == "dirichlet") {
@@ -33,6 +42,30 @@ struct PieceReader {
     const Field& state = kind.text == "exact" ? exact : initial;
     if (!state.function.evaluate) kind.refuse("needs formulas under [" + kind.text + "]");
     return {.kind = BoundaryKind::dirichlet, .state = state};
+  }
+
+  void require_outlets(const Node& kind) const {
+    if (equation.outlet_variables.empty()) {
+      kind.refuse(R"(this equation has no outlets; use "outflow" or give the state)");
+    }
+  }
+
+  BoundaryPiece outlet(const Table& table, Node& kind) const {
+    kind.text = "outlet";
+    require_outlets(kind);
+    std::vector<Node> sources;
+    for (const std::string& name : equation.primitive) {
+      if (std::ranges::count(equation.outlet_variables, name) > 0) {
+        sources.push_back(table.required(name));
+      } else if (const Node* value = table.find(name)) {
+        value->refuse(
+            fmt::format("an outlet takes only {}", fmt::join(equation.outlet_variables, " and ")));
+      } else {
+        // It is never read, and passes every check.
+        sources.push_back(Node::of(1));
+      }
+    }
+    return {.kind = BoundaryKind::outlet, .state = {sources, formulas.field(sources)}};
   }
 
   BoundaryPiece read(Node& node, bool is_last) const {
@@ -51,6 +84,8 @@ struct PieceReader {
     BoundaryPiece piece{.kind = BoundaryKind::dirichlet};
     if (gives_state) {
       piece.state = read_state(table, equation, formulas);
+    } else if (folded(kind->text) == "outlet") {
+      piece = outlet(table, *kind);
     } else {
       piece = named(*kind);
       for (const std::string& name : equation.primitive) {
@@ -128,9 +163,7 @@ BoundaryFunction boundary_function(BoundarySide side) {
   });
   return {[side = std::move(side)](const Point& x, double time, std::span<double> primitive) {
             const BoundaryPiece& piece = piece_at(side, x, time);
-            if (piece.kind == BoundaryKind::dirichlet) {
-              piece.state.function.evaluate(x, time, primitive);
-            }
+            if (piece.state.function.evaluate) piece.state.function.evaluate(x, time, primitive);
             return piece.kind;
           },
           depends_on_time};

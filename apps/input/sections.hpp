@@ -60,7 +60,7 @@ struct BoundaryPiece {
   BoundaryKind kind = BoundaryKind::outflow;
   /// Empty for the last piece, which takes the rest.
   Field where{};
-  /// For `dirichlet`.
+  /// For `dirichlet` and `outlet`, by primitive variable.
   Field state{};
 };
 

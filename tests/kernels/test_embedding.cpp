@@ -82,6 +82,24 @@ TEST_CASE("a state passes through Views of any layout", "[embedding]") {
                     Contains("(20, 4, 3)") && Contains("(21, 4, 3)"));
 }
 
+TEST_CASE("a program sets an outlet by a function, and learns of waves that enter", "[embedding]") {
+  Gas solver({}, cube(1, 0, 1, 4, false), {.degree = 1});
+  CHECK_THROWS_WITH(solver.set_boundary(Side::x_upper, BoundaryKind::outlet), Contains("pressure"));
+  solver.set_boundary(Side::x_lower, BoundaryKind::extrapolate);
+  solver.set_boundary(Side::x_upper, on_host([](const Coordinates&) {
+                        return BoundaryValue<3>{BoundaryKind::outlet, {0, 0, 2}};
+                      }));
+  solver.set_state(on_host([](const Coordinates&) { return Vec<double, 3>{1, 0, 1}; }));
+  solver.start();
+  solver.advance_to(0.1);
+  CHECK(solver.report().wave_entered == std::array<bool, 6>{true});
+
+  solver.set_boundary(Side::x_lower, BoundaryKind::wall);
+  solver.advance_to(30);
+  CHECK(solver.report().wave_entered == std::array<bool, 6>{});
+  for (const double energy : state_of(solver, 2, 1)) CHECK(energy == Approx(2 / 0.4).epsilon(1e-3));
+}
+
 TEST_CASE("misuse is refused", "[embedding]") {
   Gas periodic({}, cube(1, 0, 1, 4));
   CHECK_THROWS_WITH(periodic.step(), Contains("start()"));

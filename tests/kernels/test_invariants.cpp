@@ -44,9 +44,11 @@ TEST_CASE("a constant state stays constant", "[invariants]") {
   const LimiterKind kind = GENERATE(LimiterKind::none, LimiterKind::blend, LimiterKind::subcell);
   const BoundaryKind side = GENERATE(BoundaryKind::outflow, BoundaryKind::dirichlet);
   CAPTURE(dimension, degree, kind, side);
+  // An open side holds psi at zero.
+  const double psi = side == BoundaryKind::outflow ? 0 : 0.1;
   Trial trial(
       "glm_mhd", Mesh(std::vector(dimension, Axis::stretched(0, 1, 3, 2))),
-      [](const Point&, double) { return Values{1.3, 0.4, -0.2, 0.7, 0.9, 0.5, -0.6, 0.3, 0.1}; });
+      [=](const Point&, double) { return Values{1.3, 0.4, -0.2, 0.7, 0.9, 0.5, -0.6, 0.3, psi}; });
   trial.sides(side == BoundaryKind::outflow ? boundary(side) : dirichlet(trial.primitive));
   const auto simulation = trial.scheme(degree, Points::gauss).limited(kind).run(0.05);
   for (int v = 0; v < 9; ++v) CHECK(trial.error(*simulation, v) < 1e-13);

@@ -38,16 +38,18 @@ auto as_function(const BoundaryFunction& boundary, int given) {
   return function;
 }
 
-/// One variable from the host as a View that kernels can reach. On a CPU nothing is copied.
+/// Variables from the host as a View that kernels can reach. On a CPU nothing is copied.
 template <class Target>
 struct Staged {
   using Space = typename Target::execution_space;
   using Memory = typename Target::memory_space;
 
-  Staged(const Space& space, std::size_t elements, std::span<const double> values) {
+  Staged(const Space& space, std::size_t elements, std::span<const double> values,
+         std::size_t variables = 1) {
     const double* data = values.data();
     if constexpr (!Target::on_host) data = storage.upload(space, "staged", data, values.size());
-    view = decltype(view)(const_cast<double*>(data), elements, values.size() / elements, 1);
+    view = decltype(view)(const_cast<double*>(data), elements, values.size() / elements / variables,
+                          variables);
   }
 
   void copy_back(const Space& space, [[maybe_unused]] std::span<double> values) const {
@@ -118,6 +120,13 @@ class SolverSimulation final : public Simulation {
   void read_alpha(std::span<double> per_element) override {
     read(per_element, [&](const auto& view) { solver_.export_alpha(view); });
   }
+  void read_divergence([[maybe_unused]] std::span<double> pairs) override {
+    if constexpr (crkfr::detail::has_solenoidal_field<Eq>) {
+      const Staged<Target> staged(solver_.space(), solver_.elements(), pairs, 2);
+      solver_.export_divergence(staged.view);
+      staged.copy_back(solver_.space(), pairs);
+    }
+  }
 
   void to_conserved(std::span<const double> primitive, std::span<double> conserved) const override {
     const auto u = Model{solver_.equation()}.to_conserved(
@@ -146,7 +155,13 @@ EquationInfo describe(const Eq& equation, const std::vector<std::string>& zero_b
                     .auxiliary = {},
                     .constraints = Model::constraint_names(),
                     .has_walls = crkfr::detail::has_flips_at_wall<Eq>,
-                    .is_stiff = Model{equation}.is_stiff()};
+                    .is_stiff = Model{equation}.is_stiff(),
+                    .has_solenoidal_field = crkfr::detail::has_solenoidal_field<Eq>};
+  if constexpr (crkfr::detail::has_outlet_state<Eq>) {
+    for (const int v : Eq::outlet_variables().items) {
+      info.outlet_variables.push_back(info.primitive.at(v));
+    }
+  }
   info.auxiliary.assign(info.conserved.begin() + given, info.conserved.end());
   info.conserved.resize(given);
   info.primitive.resize(given);

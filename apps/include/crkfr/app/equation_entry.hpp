@@ -56,6 +56,9 @@ struct EquationInfo {
   std::vector<std::string> constraints;
   bool has_walls = false;
   bool is_stiff = false;
+  /// The primitive variables that an outlet is given; none if the equation has no outlets.
+  std::vector<std::string> outlet_variables{};
+  bool has_solenoidal_field = false;
 };
 
 /// One equation in one dimension, as the command offers it.

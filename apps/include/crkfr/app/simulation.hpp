@@ -17,7 +17,8 @@ struct FieldFunction {
   bool depends_on_time = false;
 };
 
-/// The kind of boundary at a point. For `dirichlet` it also writes the primitive variables.
+/// The kind of boundary at a point. For `dirichlet` it also writes the primitive variables, and
+/// for `outlet` those among them that an outlet is given.
 struct BoundaryFunction {
   std::function<BoundaryKind(const Point& x, double time, std::span<double> primitive)> evaluate;
   bool depends_on_time = false;
@@ -73,6 +74,10 @@ class Simulation {
   virtual void read_means(int variable, std::span<double> per_element) const = 0;
   /// The blending factor that the present state gives each local element. Collective.
   virtual void read_alpha(std::span<double> per_element) = 0;
+
+  /// For each local element, the two means of `Workspace::export_divergence`. Collective. It does
+  /// nothing unless the equation has a solenoidal field.
+  virtual void read_divergence(std::span<double> /*pairs*/) {}
 
   /// Converts one state, without the auxiliary variables.
   virtual void to_conserved(std::span<const double> primitive,

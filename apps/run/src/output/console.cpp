@@ -82,6 +82,19 @@ void Console::show_progress() {
   line_is_open_ = is_terminal_;
 }
 
+void Console::warn_of_entering_waves() {
+  for (std::size_t side = 0; side < warned_sides_.size() && run_.ranks.is_root(); ++side) {
+    if (!run_.simulation.report().wave_entered.at(side) || warned_sides_.at(side)) continue;
+    warned_sides_.at(side) = true;
+    clear_line();
+    warn(fmt::format(
+        R"(boundary.{}_{}: waves enter through this side at t = {:.3g}, and "extrapolate" has no )"
+        R"(data for them, so the solution may drift or blow up; use {}"outflow" or a given state)",
+        "xyz"[side / 2], side % 2 == 0 ? "lower" : "upper", run_.progress().time,
+        run_.equation.outlet_variables.empty() ? "" : R"(an "outlet", )"));
+  }
+}
+
 void Console::show_written(const std::string& path) {
   say(fmt::format("step {:>7}  t = {:<11.6g} wrote {}", run_.progress().steps, run_.progress().time,
                   path));

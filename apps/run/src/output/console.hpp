@@ -3,6 +3,7 @@
 #include "context.hpp"
 #include "stopwatch.hpp"
 
+#include <array>
 #include <string>
 
 namespace crkfr::app::detail {
@@ -22,6 +23,8 @@ class Console {
   void say(const std::string& line);
   /// Cheap enough for every step: it prints only now and then.
   void show_progress();
+  /// Once for each side, and also in a quiet run.
+  void warn_of_entering_waves();
   void show_written(const std::string& path);
   void show_result(const RunResult& result);
 
@@ -33,6 +36,7 @@ class Console {
   bool is_silent_;
   bool is_terminal_;
   bool line_is_open_ = false;
+  std::array<bool, 6> warned_sides_{};
   double first_fraction_;
   Stopwatch since_start_;
   Stopwatch since_line_;

@@ -21,7 +21,8 @@ std::string header(const EquationInfo& equation) {
   std::string text = "time,step,dt";
   for (const std::string& name : equation.conserved) text += "," + csv_field("total_" + name);
   for (const std::string& name : equation.constraints) text += "," + csv_field("min_" + name);
-  return text + ",max_alpha,blended_fraction,rejected_steps";
+  text += ",max_alpha,blended_fraction,rejected_steps";
+  return equation.has_solenoidal_field ? text + ",div_B" : text;
 }
 
 std::optional<std::int64_t> step_of(const std::string& row) {
@@ -37,24 +38,34 @@ History::History(const RunContext& run, const Path& path) : run_(run) {
   const std::string columns = header(run.equation);
   std::ifstream old(path, std::ios::binary);
   std::string line;
-  if (!std::getline(old, line) || old.eof() || !line.starts_with(columns)) {
+  const bool has_header = std::getline(old, line) && !old.eof();
+  const bool lacks_columns = has_header && columns.starts_with(line + ",");
+  if (!lacks_columns && !(has_header && line.starts_with(columns))) {
     replace_file(path, columns + "\n");
     file_.emplace(path, File::Mode::update);
     return;
   }
+  std::string padding;
+  for (std::size_t i = line.size(); i < columns.size(); ++i) {
+    if (columns[i] == ',') padding += ",nan";
+  }
 
   // A last line without its newline was cut short by a kill.
   std::int64_t kept_bytes = std::ssize(line) + 1;
+  std::string widened = columns + "\n";
   while (std::getline(old, line) && !old.eof()) {
     const std::optional<std::int64_t> step = step_of(line);
     if (step && *step > run.progress().steps) break;
     last_step_ = step.value_or(last_step_);
     kept_bytes += std::ssize(line) + 1;
+    if (lacks_columns) widened.append(line).append(step ? padding : "").append("\n");
   }
-  file_.emplace(path, File::Mode::update).truncate(kept_bytes);
+  if (lacks_columns) replace_file(path, widened);
+  file_.emplace(path, File::Mode::update)
+      .truncate(lacks_columns ? std::ssize(widened) : kept_bytes);
 }
 
-void History::add_row(std::span<const double> totals) {
+void History::add_row(std::span<const double> totals, std::optional<double> divergence) {
   const Progress& progress = run_.progress();
   if (progress.steps == last_step_) return;
   const StepReport& report = run_.simulation.report();
@@ -66,9 +77,9 @@ void History::add_row(std::span<const double> totals) {
   }
   const double blended_fraction = static_cast<double>(report.blended_elements) /
                                   static_cast<double>(run_.mesh().fluid_elements());
-  row +=
-      fmt::format(",{},{},{}\n", report.largest_alpha, blended_fraction, progress.rejected_steps);
-  file_->append(row);
+  row += fmt::format(",{},{},{}", report.largest_alpha, blended_fraction, progress.rejected_steps);
+  if (divergence) row += fmt::format(",{}", *divergence);
+  file_->append(row + "\n");
   last_step_ = progress.steps;
 }
 

@@ -11,11 +11,12 @@ namespace crkfr::app::detail {
 /// history.csv, for the root rank.
 class History {
  public:
-  /// Keeps the rows of an existing file up to the run's present step.
+  /// Keeps the rows of an existing file up to the run's present step. If the file lacks the last
+  /// columns, they are added, with NaN in those rows.
   History(const RunContext& run, const Path& path);
 
   /// Adds the row of the present step, unless it is there.
-  void add_row(std::span<const double> totals);
+  void add_row(std::span<const double> totals, std::optional<double> divergence);
   void sync() { file_->sync(); }
 
  private:

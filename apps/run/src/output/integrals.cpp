@@ -114,6 +114,15 @@ std::vector<double> Integrals::totals() const {
   return sum_over_ranks(sums, run_.ranks);
 }
 
+double Integrals::relative_divergence() const {
+  std::vector<double> pairs(2 * volumes_.size());
+  run_.simulation.read_divergence(pairs);
+  std::vector<ExactSum> sums(2);
+  for (std::size_t i = 0; i < pairs.size(); ++i) sums[i % 2].add(pairs[i] * volumes_[i / 2]);
+  const std::vector<double> integrals = sum_over_ranks(sums, run_.ranks);
+  return integrals[1] > 0 ? integrals[0] / integrals[1] : 0;
+}
+
 std::vector<ErrorNorms> Integrals::errors() const {
   const std::size_t variables = run_.equation.conserved.size();
   const std::size_t nodes = RunContext::nodes_per_element(run_.request.problem);

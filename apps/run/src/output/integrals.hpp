@@ -13,6 +13,8 @@ class Integrals {
 
   /// Of each conserved variable.
   [[nodiscard]] std::vector<double> totals() const;
+  /// The column div_B of the history, for an equation with a solenoidal field.
+  [[nodiscard]] double relative_divergence() const;
   /// Against the request's exact solution, by Gauss quadrature with two more points than nodes.
   [[nodiscard]] std::vector<ErrorNorms> errors() const;
 

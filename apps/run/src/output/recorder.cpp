@@ -64,7 +64,9 @@ void Recorder::begin(const RunContext& run, const Path& restart_file) {
 
 void Recorder::add_history_row() {
   const std::vector<double> totals = integrals_->totals();
-  ranks_.on_root([&] { history_->add_row(totals); });
+  std::optional<double> divergence;
+  if (run_->equation.has_solenoidal_field) divergence = integrals_->relative_divergence();
+  ranks_.on_root([&] { history_->add_row(totals, divergence); });
 }
 
 std::optional<Path> Recorder::add_snapshot() {

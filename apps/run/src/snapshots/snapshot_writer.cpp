@@ -32,6 +32,7 @@ void write_restart_group(const RunContext& run, hid_t file) {
   hdf5::set_integer(group, "rejected_steps", run.progress().rejected_steps);
   hdf5::set_integer(group, "tolerated_violations", run.progress().tolerated_violations);
   hdf5::set_real(group, "amplitude", run.progress().amplitude);
+  hdf5::set_integer(group, "threaded_sides", run.progress().threaded_sides);
   hdf5::set_label(group, "equation", run.request.entry.name);
   hdf5::set_label(group, "points", points_name(run.request.problem.settings.points));
   hdf5::set_integers(group, "elements",

@@ -114,11 +114,16 @@ Progress load_progress(const RunContext& run, const SnapshotReader& reader, hid_
   if (const auto most = run.request.max_steps; most && moment.step > *most) {
     reader.refuse(fmt::format("is at step {}, beyond time.max_steps = {}", moment.step, *most));
   }
+  // A snapshot without the attribute is from a run whose walls all had B_n = 0.
+  const std::int64_t threaded_sides = hdf5::has_attribute(restart, "threaded_sides")
+                                          ? hdf5::get_integer(restart, "threaded_sides")
+                                          : 0;
   return {.time = moment.time,
           .steps = moment.step,
           .rejected_steps = hdf5::get_integer(restart, "rejected_steps"),
           .tolerated_violations = hdf5::get_integer(restart, "tolerated_violations"),
-          .amplitude = hdf5::get_real(restart, "amplitude")};
+          .amplitude = hdf5::get_real(restart, "amplitude"),
+          .threaded_sides = static_cast<int>(threaded_sides)};
 }
 
 }  // namespace

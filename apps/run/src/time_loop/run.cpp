@@ -94,6 +94,7 @@ class TimeLoop {
       const Stopwatch stepping;
       run_.simulation.step(target);
       step_seconds_ += stepping.seconds();
+      console_.warn_of_entering_waves();
 
       const bool at_output = run_.progress().time >= target;
       if (at_output) target = times.after(run_.progress().time);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <crkfr/core/vec.hpp>
+
 namespace crkfr {
 
 /// Describes one quantity that an equation wants to stay positive.
@@ -22,6 +24,22 @@ struct StepRates {
   double drift;
   /// The largest sum of 1 / width.
   double inverse_width;
+};
+
+/// What an equation's `outlet_state` learns of one point of an outlet.
+template <class T, int Variables, int Dim>
+struct Outlet {
+  /// -1 on a lower side, 1 on an upper one.
+  int outward;
+  /// Primitive variables, of which only the equation's `outlet_variables` are given.
+  Vec<T, Variables> far;
+  /// The primitive variables at `distance` inside the place for which a state is sought.
+  Vec<T, Variables> behind;
+  T distance;
+  /// Their derivatives along each axis of the face; zero for the axis across it.
+  Vec<Vec<T, Variables>, Dim> slopes;
+  /// The extent of the domain across the face.
+  T length;
 };
 
 }  // namespace crkfr

@@ -52,6 +52,11 @@ CRKFR_DETAIL_MEMBER(primitive_names)
 CRKFR_DETAIL_MEMBER(to_primitive)
 CRKFR_DETAIL_MEMBER(to_conserved)
 CRKFR_DETAIL_MEMBER(flips_at_wall)
+CRKFR_DETAIL_MEMBER(flips_at_threaded_wall)
+CRKFR_DETAIL_MEMBER(flips_at_open_side)
+CRKFR_DETAIL_MEMBER(solenoidal_field)
+CRKFR_DETAIL_MEMBER(outlet_variables)
+CRKFR_DETAIL_MEMBER(outlet_state)
 CRKFR_DETAIL_MEMBER(begin_step)
 CRKFR_DETAIL_MEMBER(drift_speed)
 CRKFR_DETAIL_MEMBER(dissipation)
@@ -69,16 +74,20 @@ inline constexpr bool has_whole_primitives =
 template <class Eq>
 inline constexpr bool has_whole_source =
     has_source<Eq> || !(has_solve<Eq> || has_stiff_components<Eq>);
+template <class Eq>
+inline constexpr bool has_whole_outlet = has_outlet_variables<Eq> == has_outlet_state<Eq>;
+template <class Eq>
+inline constexpr bool has_whole_walls = has_solenoidal_field<Eq> || !has_flips_at_threaded_wall<Eq>;
 
 }  // namespace detail
 
 /// A system u_t + div f(u) + B(u) grad g(u) = s(u), as a small value with point functions.
 template <class Eq>
-concept Equation =
-    std::is_trivially_copyable_v<Eq> && detail::has_dimension<Eq> && detail::has_variables<Eq> &&
-    detail::has_conserved_names<Eq> && detail::has_flux<Eq> && detail::has_wave_speed<Eq> &&
-    detail::has_whole_product<Eq> && detail::has_whole_constraints<Eq> &&
-    detail::has_whole_primitives<Eq> && detail::has_whole_source<Eq>;
+concept Equation = std::is_trivially_copyable_v<Eq> && detail::has_dimension<Eq> &&
+    detail::has_variables<Eq> && detail::has_conserved_names<Eq> && detail::has_flux<Eq> &&
+    detail::has_wave_speed<Eq> && detail::has_whole_product<Eq> &&
+    detail::has_whole_constraints<Eq> && detail::has_whole_primitives<Eq> &&
+    detail::has_whole_source<Eq> && detail::has_whole_outlet<Eq> && detail::has_whole_walls<Eq>;
 
 namespace detail {
 
@@ -125,6 +134,10 @@ struct Checked {
       "none of them");
   static_assert(has_whole_source<Eq>,
                 "crkfr: the equation has `solve` or `stiff_components` but lacks `source`");
+  static_assert(has_whole_outlet<Eq>,
+                "crkfr: the equation needs both `outlet_variables` and `outlet_state`, or neither");
+  static_assert(has_whole_walls<Eq>,
+                "crkfr: the equation has `flips_at_threaded_wall` but lacks `solenoidal_field`");
 
   using type = std::conditional_t<Equation<Eq>, Eq, Placeholder>;
 };

@@ -17,11 +17,12 @@ namespace crkfr {
 /// Axes that the mesh lacks hold zero.
 using Coordinates = Vec<double, 3>;
 
-/// What a boundary function returns if the kind of boundary changes along a side.
+/// What a boundary function returns for an outlet, or if the kind changes along a side.
 template <int Variables>
 struct BoundaryValue {
   BoundaryKind kind;
-  /// Read only for `BoundaryKind::dirichlet`.
+  /// Read for `BoundaryKind::dirichlet`. For `outlet` only the pressure is read, in its usual
+  /// place.
   Vec<double, Variables> primitive;
 };
 

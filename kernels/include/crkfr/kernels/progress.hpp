@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <stdexcept>
 #include <vector>
@@ -15,6 +16,9 @@ struct Progress {
   std::int64_t tolerated_violations = 0;
   /// The size of the initial and boundary data, by which the indicator judges signed variables.
   double amplitude = 0;
+  /// Bit s says that the initial magnetic field passes through Side s, and bit 6 + s that it passes
+  /// through solids on that side of the fluid. If negative, it is found from the present state.
+  int threaded_sides = -1;
 };
 
 /// The last step, over all ranks. Before the first step only `constraint_minima` is set.
@@ -24,6 +28,9 @@ struct StepReport {
   std::vector<double> constraint_minima;
   double largest_alpha = 0;
   std::int64_t blended_elements = 0;
+  /// By Side: whether a wave has entered where the side is `extrapolate`, which has no data for it.
+  /// It is looked for in every eighth step, and stays set until the state or an input is changed.
+  std::array<bool, 6> wave_entered{};
 };
 
 /// A state that is not finite or not admissible, or a step that could not be completed.

@@ -31,6 +31,7 @@ enum class BoundaryKind {
   extrapolate,  ///< a copy of the trace: full order, if every wave leaves
   wall,         ///< the mirror image
   dirichlet,    ///< a given state
+  outlet,       ///< lets waves leave, and holds a given far pressure
 };
 
 /// Stands in `Limiter::indicator_variables` for the equation's own indicator.

@@ -63,6 +63,11 @@ class Workspace {
     if (kind == BoundaryKind::dirichlet) {
       throw std::invalid_argument("a Dirichlet boundary needs a function");
     }
+    if (kind == BoundaryKind::outlet) {
+      throw std::invalid_argument(detail::has_outlet_state<Physics>
+                                      ? "an outlet needs a function that gives its far pressure"
+                                      : "this equation has no outlets");
+    }
     if (kind == BoundaryKind::wall && !detail::has_flips_at_wall<Physics>) {
       throw std::invalid_argument("this equation has no walls");
     }
@@ -134,6 +139,21 @@ class Workspace {
     engine.start_blending(space_);
     engine.finish_blending(space_);
     detail::export_field(space_, engine.fields.blend.any(), checked(to, 1, 0, 1), 0);
+  }
+
+  /// For an equation with a `solenoidal_field` B, two means over each element, into a View with one
+  /// node: of |div B| times the smallest mean spacing of nodes, and of |B|. The first includes half
+  /// the jump of B_n on each face between elements. Collective.
+  template <class View>
+  void export_divergence(const View& to) {
+    static_assert(detail::has_solenoidal_field<Physics>,
+                  "crkfr: this equation has no `solenoidal_field`");
+    const auto view = checked(to, 1, 0, 2);
+    Engine& engine = diagnosed();
+    detail::export_field(space_,
+                         engine.divergence.measure(space_, engine.scheme, engine.fields,
+                                                   engine.tables, engine.communicator.get()),
+                         view, 0);
   }
 
   /// Begins a run from the present state: checks it, derives auxiliary variables and, with a

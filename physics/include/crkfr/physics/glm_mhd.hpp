@@ -4,6 +4,7 @@
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/cleaning.hpp>
 #include <crkfr/physics/detail/gas.hpp>
+#include <crkfr/physics/detail/outlet.hpp>
 
 #include <string>
 #include <vector>
@@ -141,9 +142,30 @@ struct GlmMhd {
     return {u[0], m, m, m, u[energy], b, b, b, b};
   }
 
-  /// A perfectly conducting slip wall.
+  /// A perfect conductor with B_n = 0, along which the plasma slips.
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) {
     return variable == 1 + axis || variable == field + axis;
+  }
+
+  /// A perfect conductor with B_n != 0. It has no electric field along it, so the plasma rests.
+  static CRKFR_FUNCTION bool flips_at_threaded_wall(int /*axis*/, int variable) {
+    return (variable >= 1 && variable < energy) || variable == psi;
+  }
+
+  /// The flux of B_n is c_h psi, so any psi on an open side would drain the field.
+  static CRKFR_FUNCTION bool flips_at_open_side(int variable) { return variable == psi; }
+
+  template <class T>
+  static CRKFR_FUNCTION Vec<T, 3> solenoidal_field(const State<T>& u) {
+    return slice<3>(u, field);
+  }
+
+  static CRKFR_FUNCTION constexpr Vec<int, 1> outlet_variables() { return {energy}; }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> outlet_state(int axis, const State<T>& u,
+                                       const Outlet<T, variables, Dim>& outlet) const {
+    return detail::gas_outlet_state(*this, axis, u, outlet);
   }
 };
 

@@ -4,6 +4,7 @@
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/cleaning.hpp>
 #include <crkfr/physics/detail/gas.hpp>
+#include <crkfr/physics/detail/outlet.hpp>
 
 #include <string>
 #include <vector>
@@ -251,6 +252,41 @@ struct MultiIonMhd {
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) {
     return variable == axis || (variable >= 3 && variable != psi && (variable - 3) % 5 == 1 + axis);
+  }
+
+  /// As for `GlmMhd`: every species rests on a wall that the field passes through.
+  static CRKFR_FUNCTION bool flips_at_threaded_wall(int /*axis*/, int variable) {
+    const int within_species = (variable - 3) % 5;
+    return variable == psi || (variable >= 3 && within_species >= 1 && within_species <= 3);
+  }
+
+  static CRKFR_FUNCTION bool flips_at_open_side(int variable) { return variable == psi; }
+
+  template <class T>
+  static CRKFR_FUNCTION Vec<T, 3> solenoidal_field(const State<T>& u) {
+    return slice<3>(u);
+  }
+
+  static CRKFR_FUNCTION constexpr Vec<int, Species> outlet_variables() {
+    Vec<int, Species> list{};
+    for (int k = 0; k < Species; ++k) list[k] = energy(k);
+    return list;
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> outlet_state(int axis, const State<T>& u,
+                                       const Outlet<T, variables, Dim>& outlet) const {
+    const auto gases = make_vec<Species>([&](int k) {
+      return detail::GasVariables{density(k), energy(k), species[k].gamma};
+    });
+    return detail::gas_outlet_state(*this, gases, axis, u, outlet, [&](const State<T>& state) {
+      const auto outflow = [&](int k) {
+        return outlet.outward * state[density(k) + 1 + axis] / state[density(k)];
+      };
+      T slowest = outflow(0);
+      for (int k = 1; k < Species; ++k) slowest = min(slowest, outflow(k));
+      return slowest / wave_speed(axis, state)[1];
+    });
   }
 
  private:

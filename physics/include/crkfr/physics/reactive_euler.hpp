@@ -127,6 +127,14 @@ struct ReactiveEuler {
   }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) { return variable == 1 + axis; }
+
+  static CRKFR_FUNCTION constexpr Vec<int, 1> outlet_variables() { return {energy}; }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> outlet_state(int axis, const State<T>& u,
+                                       const Outlet<T, variables, Dim>& outlet) const {
+    return detail::gas_outlet_state(*this, axis, u, outlet);
+  }
 };
 
 }  // namespace crkfr

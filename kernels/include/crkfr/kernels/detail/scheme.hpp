@@ -2,6 +2,7 @@
 
 #include <crkfr/core/detail/grid.hpp>
 #include <crkfr/core/detail/team.hpp>
+#include <crkfr/kernels/detail/faces/sides.hpp>
 #include <crkfr/kernels/detail/model.hpp>
 
 #include <cstdint>
@@ -40,6 +41,7 @@ struct Scheme {
   Model<Eq> given_model;
   Grid<Eq::dimension, Target> grid;
   Options options;
+  Sides sides{};
 };
 
 }  // namespace crkfr::detail

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <crkfr/kernels/detail/element.hpp>
+#include <crkfr/kernels/detail/faces/boundary_data.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 namespace crkfr::detail {
 
-/// The three moments in a step at which boundary ghosts have something to do.
-enum class GhostWork { edges, traces, rates };
+/// The two moments in a step at which boundary ghosts are filled.
+enum class GhostWork { edges, traces };
 
 /// Fills the boundary ghosts, after which a boundary face is like any other.
 template <class Eq, class Target>
@@ -15,7 +16,6 @@ struct BoundaryKernel {
   using M = Model<Eq>;
   using L = Layout<Eq>;
   using Trace = typename L::Trace;
-  using Data = typename L::BoundaryData;
   using Value = typename Target::value_type;
   using State = Vec<Value, M::state_size>;
   using Variables = Vec<Value, M::variables>;
@@ -23,15 +23,14 @@ struct BoundaryKernel {
 
   Scheme<Eq, Target> scheme;
   GhostWork work;
-  Samples<Target, Data::size> boundary;
+  GivenBoundary<Eq, Target> boundary;
   In<Target, M::state_size> old;
-  In<Target, L::Summary::size> summaries;
   // Of these it reads the rows of elements, and writes those of ghosts.
   Out<Target, Trace::size> traces;
   Out<Target, L::SubcellTrace::size> subcell_traces;
   Out<Target, M::state_size> edges;
   Out<Target, L::Blend::size> blend;
-  Out<Target, 3> boundary_rates;
+
   /// One face point of a ghost batch.
   struct Site {
     const Gather<Value>& inside;
@@ -48,10 +47,6 @@ struct BoundaryKernel {
     const Gather<Value> inside = grid.across(batch, side);
     const RowMap rows = grid.side_rows(side);
 
-    if (work == GhostWork::rates) {
-      crew.once([&] { boundary_rates[ghost].store(0, given_rates(inside, ghost)); });
-      return;
-    }
     const bool fills_traces = work == GhostWork::traces;
     crew.each(grid.shape.lines(), [&](int point) {
       const Site site{inside, ghost, side, point};
@@ -73,47 +68,100 @@ struct BoundaryKernel {
     }
   }
 
-  [[nodiscard]] CRKFR_FUNCTION auto is(BoundaryKind kind, int ghost, int point,
-                                       int time = 0) const {
-    return boundary(time, ghost)(Data::kind, point) == static_cast<int>(kind);
+  [[nodiscard]] CRKFR_FUNCTION auto is(BoundaryKind kind, const Site& at, int time = 0) const {
+    return boundary.is(kind, at.ghost, at.point, time);
   }
 
-  /// The given variables, with the coefficients of the inside.
-  [[nodiscard]] CRKFR_FUNCTION State given(const State& inner, int ghost, int point,
-                                           int time) const {
-    return replaced(inner, boundary(time, ghost).template load<variables>(point));
+  /// The image of a state in a wall. That of a flux across the wall is the negative of this.
+  template <int N>
+  [[nodiscard]] CRKFR_FUNCTION Vec<Value, N> reflected(const Site& at,
+                                                       const Vec<Value, N>& u) const {
+    const int axis = at.side / 2;
+    if constexpr (has_flips_at_threaded_wall<Eq>) {
+      if (scheme.sides.is_threaded(at.ghost, at.side)) {
+        return make_vec<N>([&](int v) {
+          return v < variables && Eq::flips_at_threaded_wall(axis, v) ? -u[v] : u[v];
+        });
+      }
+    }
+    return scheme.model.mirrored(axis, u);
   }
 
-  // These two take their axis at run time; boundaries are too few to deserve a copy per axis.
-  [[nodiscard]] CRKFR_DETAIL_OUTLINED Variables f(int axis, const State& u) const {
-    Variables result{};
-    unrolled<M::dimension>([&](int d) {
-      if (d == axis) result = scheme.model.f(d, u);
-    });
-    return result;
+  /// The state beyond an open side, with the variables reversed that have to vanish on it.
+  [[nodiscard]] static CRKFR_FUNCTION State opened(const State& u) {
+    if constexpr (has_flips_at_open_side<Eq>) {
+      return make_vec<M::state_size>(
+          [&](int v) { return v < variables && Eq::flips_at_open_side(v) ? -u[v] : u[v]; });
+    } else {
+      return u;
+    }
   }
 
-  [[nodiscard]] CRKFR_DETAIL_OUTLINED static Vec<Value, M::speed_parts> speeds(const M& model,
-                                                                               int axis,
-                                                                               const State& u) {
-    Vec<Value, M::speed_parts> result{};
-    unrolled<M::dimension>([&](int d) {
-      if (d == axis) result = model.speeds(d, u);
-    });
-    return result;
+  /// The old variables at a node of the line behind a face point.
+  [[nodiscard]] CRKFR_FUNCTION Variables old_at(const Site& at, int point, int position) const {
+    const auto& grid = scheme.grid;
+    return at.inside.template load<variables>(old, grid.element_rows(),
+                                              grid.shape.node(at.side / 2, point, position));
+  }
+
+  /// The state beyond an outlet, for a subcell state or for a trace.
+  [[nodiscard]] CRKFR_DETAIL_OUTLINED State beyond_outlet(const Site& at, const State& inner,
+                                                          bool is_trace) const {
+    const auto& grid = scheme.grid;
+    const auto& shape = grid.shape;
+    const auto& basis = grid.basis();
+    const M& model = scheme.given_model;
+    const int axis = at.side / 2;
+    const int batch = grid.batches + at.ghost;
+    // The pressure of a mean state would hold the kinetic energy of the variation, and that bias
+    // would act like a source of sound.
+    const auto primitive = [&](int point, int p) {
+      return model.to_primitive(old_at(at, point, p));
+    };
+    // A constant has no value of its own on the face, so its ghost is one whole cell further out.
+    const bool is_polynomial = is_trace && shape.length() > 1;
+    Outlet<Value, variables, M::dimension> outlet{
+        .outward = 2 * (at.side % 2) - 1,
+        .far = boundary.values(at.ghost, at.point, 0),
+        .behind = is_trace ? along_line(basis.weights, shape,
+                                        [&](int p) { return primitive(at.point, p); })
+                           : model.to_primitive(slice<variables>(inner)),
+        .distance = (is_polynomial ? Value(0.5) : Value(basis.weights[0])) /
+                    grid.inverse_width(batch, axis),
+        .slopes = {},
+        .length = scheme.sides.lengths[axis]};
+
+    const int node = shape.node(axis, at.point, 0);
+    for (int d = 0; d < M::dimension; ++d) {
+      for (int p = 0; p < shape.length() && d != axis; ++p) {
+        // A trace exceeds the mean by the integral of s du/ds, where s grows to 1 at the face.
+        const Value s = basis.nodes[at.side % 2 == 1 ? p : shape.length() - 1 - p];
+        add_scaled(outlet.slopes[d], 2 * s * basis.weights[p] * grid.inverse_width(batch, d),
+                   along_line(basis.derivative[shape.position(d, node)], shape, [&](int q) {
+                     return primitive(shape.line(axis, shape.node(d, shape.line(d, node), q)), p);
+                   }));
+      }
+    }
+    return replaced(inner, model.equation.outlet_state(axis, inner, outlet));
   }
 
   /// The ghost of a subcell state.
   [[nodiscard]] CRKFR_FUNCTION State outer_state(const Site& at, const State& inner) const {
-    return select(is(BoundaryKind::wall, at.ghost, at.point),
-                  scheme.model.mirrored(at.side / 2, inner),
-                  select(is(BoundaryKind::dirichlet, at.ghost, at.point),
-                         given(inner, at.ghost, at.point, 0), inner));
+    State open = inner;
+    if constexpr (has_outlet_state<Eq>) {
+      if (const auto outlet = is(BoundaryKind::outlet, at); any(outlet)) {
+        open = select(outlet, beyond_outlet(at, inner, false), open);
+      }
+    }
+    return select(is(BoundaryKind::wall, at), reflected(at, inner),
+                  select(is(BoundaryKind::dirichlet, at),
+                         boundary.given(inner, at.ghost, at.point, 0), opened(open)));
   }
 
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, Trace::size> outer_trace(const Site& at) const {
     const auto& grid = scheme.grid;
     const int axis = at.side / 2;
+    const auto f = [&](const State& u) { return flux_along(scheme.model, axis, u); };
     const auto inner =
         at.inside.template load<Trace::size>(traces, grid.side_rows(at.side), at.point);
     const State inner_state = slice<M::state_size>(inner);
@@ -121,67 +169,50 @@ struct BoundaryKernel {
     Variables flux = slice<variables>(inner, Trace::flux);
     auto speed = slice<M::speed_parts>(inner, Trace::speeds);
 
-    const auto wall = is(BoundaryKind::wall, at.ghost, at.point);
-    state = select(wall, scheme.model.mirrored(axis, state), state);
-    flux = select(wall, Value(-1) * scheme.model.mirrored(axis, flux), flux);
-
     // A copy of the trace leaves incoming waves without data, and they can drift without bound.
     // Shifting it to the mean of its line ties them to the element.
-    if (const auto outflow = is(BoundaryKind::outflow, at.ghost, at.point); any(outflow)) {
+    auto changed = is(BoundaryKind::outflow, at);
+    if (any(changed)) {
       Variables mean = slice<variables>(inner_state);
       for (int p = 0; p < grid.shape.length(); ++p) {
         mean = mean + (grid.basis().weights[p] - grid.basis().trace[at.side % 2][p]) *
-                          at.inside.template load<variables>(old, grid.element_rows(),
-                                                             grid.shape.node(axis, at.point, p));
+                          old_at(at, at.point, p);
       }
-      state = select(outflow, replaced(state, mean), state);
-      flux = select(outflow, flux + (f(axis, state) - f(axis, inner_state)), flux);
+      state = select(changed, replaced(state, mean), state);
+    }
+    if constexpr (has_outlet_state<Eq>) {
+      const auto outlet = is(BoundaryKind::outlet, at);
+      if (any(outlet)) state = select(outlet, beyond_outlet(at, inner_state, true), state);
+      changed = changed || outlet;
+    }
+    if constexpr (has_flips_at_open_side<Eq>)
+      changed = changed || is(BoundaryKind::extrapolate, at);
+    if (any(changed)) {
+      state = select(changed, opened(state), state);
+      flux = select(changed, flux + (f(state) - f(inner_state)), flux);
     }
 
-    if (const auto dirichlet = is(BoundaryKind::dirichlet, at.ghost, at.point); any(dirichlet)) {
-      const State start = given(inner_state, at.ghost, at.point, 0);
-      const bool steady = boundary.times == 1;
+    const auto wall = is(BoundaryKind::wall, at);
+    state = select(wall, reflected(at, state), state);
+    flux = select(wall, Value(-1) * reflected(at, flux), flux);
+
+    if (const auto dirichlet = is(BoundaryKind::dirichlet, at); any(dirichlet)) {
+      const State start = boundary.given(inner_state, at.ghost, at.point, 0);
+      const bool steady = boundary.samples.times == 1;
       State mean_state{};
       Variables mean_flux{};
       for (int q = 0; q < (steady ? 1 : grid.shape.length()); ++q) {
-        const State now = select(is(BoundaryKind::dirichlet, at.ghost, at.point, q + 1),
-                                 given(inner_state, at.ghost, at.point, q + 1), start);
+        const State now = select(is(BoundaryKind::dirichlet, at, q + 1),
+                                 boundary.given(inner_state, at.ghost, at.point, q + 1), start);
         const Value weight = steady ? Value(1) : Value(grid.basis().time_weights[q]);
         mean_state = mean_state + weight * now;
-        mean_flux = mean_flux + weight * f(axis, now);
+        mean_flux = mean_flux + weight * f(now);
       }
       state = select(dirichlet, mean_state, state);
       flux = select(dirichlet, mean_flux, flux);
-      speed = select(dirichlet, speeds(scheme.model, axis, start), speed);
+      speed = select(dirichlet, speeds_along(scheme.model, axis, start), speed);
     }
     return join(join(state, flux), speed);
-  }
-
-  /// See `Fields::boundary_rates`. A given state that is not admissible counts as infinitely fast.
-  [[nodiscard]] CRKFR_FUNCTION Vec<Value, 3> given_rates(const Gather<Value>& inside,
-                                                         int ghost) const {
-    const auto& grid = scheme.grid;
-    const State mean = inside.template load<M::state_size>(summaries, grid.element_rows());
-    Vec<Value, 3> largest{};
-    for (int time = 0; time < boundary.times; ++time) {
-      largest[0] = 0;
-      for (int point = 0; point < grid.shape.lines(); ++point) {
-        const auto dirichlet = is(BoundaryKind::dirichlet, ghost, point, time);
-        if (!any(dirichlet)) continue;
-        const State u = given(mean, ghost, point, time);
-        Value rate = 0;
-        for (int axis = 0; axis < M::dimension; ++axis) {
-          rate += sum(speeds(scheme.given_model, axis, u)) *
-                  grid.inverse_width(grid.batches + ghost, axis);
-        }
-        rate = select(scheme.given_model.is_admissible(u), rate, Value(Limits<Value>::huge));
-        largest[0] = select(dirichlet, max(rate, largest[0]), largest[0]);
-        unrolled<variables>(
-            [&](int v) { largest[2] = select(dirichlet, max(abs(u[v]), largest[2]), largest[2]); });
-      }
-      largest[1] = max(largest[0], largest[1]);
-    }
-    return largest;
   }
 };
 
@@ -189,12 +220,16 @@ template <class Eq, class Target>
 void launch_boundaries(const typename Target::execution_space& space,
                        const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
                        GhostWork work) {
-  launch_crews<Target>(
-      "crkfr::boundaries", space, scheme.grid.boundary_batches,
-      work == GhostWork::rates ? 1 : scheme.grid.shape.lines(), scheme.options.team_size,
-      BoundaryKernel<Eq, Target>{scheme, work, fields.boundary, fields.u, fields.summaries,
-                                 fields.traces, fields.subcell_traces, fields.edges, fields.blend,
-                                 fields.boundary_rates});
+  launch_crews<Target>("crkfr::boundaries", space, scheme.grid.boundary_batches,
+                       scheme.grid.shape.lines(), scheme.options.team_size,
+                       BoundaryKernel<Eq, Target>{scheme,
+                                                  work,
+                                                  {fields.boundary},
+                                                  fields.u,
+                                                  fields.traces,
+                                                  fields.subcell_traces,
+                                                  fields.edges,
+                                                  fields.blend});
 }
 
 }  // namespace crkfr::detail

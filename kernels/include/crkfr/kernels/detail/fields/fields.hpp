@@ -61,6 +61,15 @@ struct Layout {
     static constexpr int kind = M::variables;
     static constexpr int size = kind + 1;
   };
+
+  /// What a boundary ghost tells the time loop. The first three are of its given states.
+  struct BoundaryRates {
+    static constexpr int at_end = 0;   ///< the wave rate at the end of the step
+    static constexpr int largest = 1;  ///< the largest within the step
+    static constexpr int amplitude = 2;
+    static constexpr int wave_enters = 3;  ///< 1 if one does, through an `extrapolate` side
+    static constexpr int size = 4;
+  };
 };
 
 /// Given data at several times within a step. Steady data are stored once.
@@ -107,9 +116,7 @@ struct Fields {
   Samples<Target, M::coefficient_count> coefficients{};
   /// At the start of the step, at Gauss points in it, and at its end.
   Samples<Target, L::BoundaryData::size> boundary{};
-  /// Per boundary ghost, of the given states: the wave rate at the end of the step, the largest
-  /// wave rate within it, and their amplitude.
-  Of<3> boundary_rates{};
+  Of<L::BoundaryRates::size> boundary_rates{};
 };
 
 }  // namespace crkfr::detail

@@ -34,6 +34,7 @@ struct FromBoundaryValue {
   CRKFR_FUNCTION auto operator()(const BoundaryValue<Eq::variables>& value) const {
     Vec<Scalar, Eq::variables> state{};
     if (value.kind == BoundaryKind::dirichlet) state = FromPrimitive<Eq>{model}(value.primitive);
+    if (value.kind == BoundaryKind::outlet) state = Unchanged<Eq::variables>{}(value.primitive);
     return join(state, Vec<Scalar, 1>{static_cast<int>(value.kind)});
   }
   CRKFR_FUNCTION auto operator()(const Vec<double, Eq::variables>& primitive) const {

@@ -5,13 +5,16 @@
 #include <crkfr/core/detail/halo.hpp>
 #include <crkfr/core/partition.hpp>
 #include <crkfr/kernels/detail/faces/boundaries.hpp>
+#include <crkfr/kernels/detail/faces/boundary_rates.hpp>
 #include <crkfr/kernels/detail/faces/faces.hpp>
+#include <crkfr/kernels/detail/faces/threaded_sides.hpp>
 #include <crkfr/kernels/detail/fields/allocation.hpp>
 #include <crkfr/kernels/detail/fields/inputs.hpp>
 #include <crkfr/kernels/detail/fields/transfer.hpp>
 #include <crkfr/kernels/detail/limiting/blending.hpp>
 #include <crkfr/kernels/detail/limiting/subcells.hpp>
 #include <crkfr/kernels/detail/stages/stages.hpp>
+#include <crkfr/kernels/detail/stepping/divergence.hpp>
 #include <crkfr/kernels/detail/stepping/fault_search.hpp>
 #include <crkfr/kernels/detail/stepping/reduction.hpp>
 #include <crkfr/kernels/detail/update/update.hpp>
@@ -48,6 +51,10 @@ class Engine {
         inputs(space, tables, settings),
         inverse_width_(largest_inverse_width(mesh)),
         outer_weight_(quadrature(settings.points, settings.degree + 1).weights[0]) {
+    scheme.sides.first_solid_ghost = tables.solid_faces.first;
+    for (int d = 0; d < M::dimension; ++d) {
+      scheme.sides.lengths[d] = mesh.axis(d).upper() - mesh.axis(d).lower();
+    }
     using Part = typename HaloExchange<Target>::Part;
     constexpr int sides = 2 * M::dimension;
     trace_exchange.connect(space, tables, communicator.get(),
@@ -63,6 +70,7 @@ class Engine {
   /// Takes the diagnostics of a state that came from outside. `fresh` marks the start of a run.
   void adopt_state(const Space& space, bool fresh) {
     scheme.model = scheme.given_model;
+    scheme.sides.probed = 0;
     scheme.options.has_source = scheme.given_model.source_is_active();
     inputs.reset(space, scheme, fields, progress.time);
     if constexpr (M::auxiliaries > 0) {
@@ -84,6 +92,10 @@ class Engine {
       throw SolverError(
           (fresh ? "initial data: " : "state at t = " + to_text(progress.time) + ": ") + fault);
     }
+    if (progress.threaded_sides < 0) {
+      progress.threaded_sides = find_threaded_sides(space, scheme, fields, communicator.get());
+    }
+    scheme.sides.threaded = progress.threaded_sides;
     report = {};
     remember(found);
     diagnosed = true;
@@ -112,6 +124,7 @@ class Engine {
                                                  present_.values[Reduced::drift_rate],
                                                  inverse_width_});
     }
+    aim_wave_probe(scheme, progress.steps, report, present_.values[Reduced::wave_rate]);
     inputs.advance(space, scheme, fields, tableau, progress.time, dt, end);
   }
 
@@ -164,7 +177,7 @@ class Engine {
 
   /// The diagnostics of all ranks.
   Reduced collect(const Space& space, bool measures_amplitude = false) const {
-    launch_boundaries(space, scheme, fields, GhostWork::rates);
+    launch_boundary_rates(space, scheme, fields);
     Reduced found = reduce_diagnostics(space, scheme, fields, measures_amplitude);
     if (communicator) communicator->all_reduce(found.values, Reduced::maxima);
     return found;
@@ -176,7 +189,11 @@ class Engine {
 
   /// What is wrong, or an empty string. Collective if something is.
   [[nodiscard]] std::string fault_in(const Space& space, const Reduced& found, bool in_next) const {
-    if (has_bad_boundary(found)) return "a given boundary state is not finite or not admissible";
+    if (has_bad_boundary(found)) {
+      return has_outlet_state<Eq> ? "a given boundary state is not finite or not admissible"
+                                  : "a given boundary state is not finite or not admissible, or is "
+                                    "for an outlet, which this equation lacks";
+    }
     if (found.values[Reduced::fault] == Fault::none) return {};
     return describe_fault(space, scheme, fields, inputs.host_sites(), partition, communicator.get(),
                           in_next);
@@ -188,6 +205,9 @@ class Engine {
     ++progress.steps;
     progress.tolerated_violations += static_cast<std::int64_t>(found.values[Reduced::tolerated]);
     report.dt = dt;
+    for (int side = 0; side < 2 * M::dimension; ++side) {
+      if (found.values[Reduced::wave_enters + side] > 0) report.wave_entered.at(side) = true;
+    }
     report.largest_alpha = found.values[Reduced::alpha];
     report.blended_elements = static_cast<std::int64_t>(found.values[Reduced::blended]);
     remember(found);
@@ -210,6 +230,7 @@ class Engine {
   Fields<Eq, Target> fields;
   Inputs<Eq, Target> inputs;
   HaloExchange<Target> trace_exchange;
+  DivergenceMeter<Eq, Target> divergence;
   Progress progress;
   StepReport report;
   /// False once the state or an input has been changed from outside.

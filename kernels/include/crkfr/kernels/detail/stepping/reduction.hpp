@@ -15,7 +15,8 @@ struct Reduction {
   static constexpr int amplitude = 4;
   static constexpr int alpha = 5;
   static constexpr int fault = 6;
-  static constexpr int negated_minima = 7;
+  static constexpr int wave_enters = 7;  ///< by Side
+  static constexpr int negated_minima = wave_enters + 6;
   // Sums of whole numbers, which are exact in any order.
   static constexpr int maxima = negated_minima + Constraints;
   static constexpr int blended = maxima;
@@ -38,7 +39,7 @@ struct ReductionKernel {
   In<Target, Diagnostics::size> diagnostics;
   In<Target, L::Summary::size> summaries;
   In<Target, L::Blend::size> blend;
-  In<Target, 3> boundary_rates;
+  In<Target, L::BoundaryRates::size> boundary_rates;
 
   KOKKOS_FUNCTION void init(Reduced& result) const {
     result = {};
@@ -73,11 +74,16 @@ struct ReductionKernel {
     };
 
     if (ghost >= 0) {
+      using Rates = typename L::BoundaryRates;
       const auto rates = boundary_rates[ghost].load(0);
-      raise(Reduced::wave_rate, rates[0]);
-      raise(Reduced::subcell_rate, rates[0]);
-      raise(Reduced::boundary_rate, rates[1]);
-      raise(Reduced::amplitude, rates[2]);
+      raise(Reduced::wave_rate, rates[Rates::at_end]);
+      raise(Reduced::subcell_rate, rates[Rates::at_end]);
+      raise(Reduced::boundary_rate, rates[Rates::largest]);
+      raise(Reduced::amplitude, rates[Rates::amplitude]);
+      unrolled<2 * M::dimension>([&](int side) {
+        if (side != scheme.grid.ghost_side(batch)) return;
+        raise(Reduced::wave_enters + side, rates[Rates::wave_enters]);
+      });
       return;
     }
     const auto own = diagnostics[batch].load(0);
