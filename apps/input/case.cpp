@@ -27,7 +27,7 @@ const std::map<std::string, Names>& fixed_keys() {
   static const std::map<std::string, Names> keys{
       {"mesh", {"lower", "upper", "elements", "stretching", "solids"}},
       {"scheme",
-       {"degree", "points", "tableau", "face_flux", "cfl", "cfl_safety", "max_rejections",
+       {"degree", "points", "tableau", "face_flux", "face_g", "cfl", "cfl_safety", "max_rejections",
         "team_size"}},
       {"limiter", {"kind", "alpha_max", "reconstruction", "indicator", "smooth_neighbours"}},
       {"time", {"end", "max_steps", "max_dt"}},

@@ -94,7 +94,8 @@ std::vector<int> read_indicator(Node& node, const Names& conserved) {
 Limiter read_limiter(const Table& table, const EquationInfo& equation, Formulas& formulas) {
   Limiter limiter;
   read_choice(table, "kind", {"none", "blend", "subcell"}, limiter.kind);
-  read_choice(table, "reconstruction", {"first_order", "muscl_hancock"}, limiter.reconstruction);
+  read_choice(table, "reconstruction", {"first_order", "muscl_hancock", "sharp"},
+              limiter.reconstruction);
   const Node& alpha_max = table.with_default("alpha_max", Node::of(limiter.alpha_max));
   limiter.alpha_max = formulas.number(alpha_max);
   if (limiter.alpha_max < 0 || limiter.alpha_max > 1) {
@@ -120,6 +121,7 @@ Settings read_settings(const Table& scheme, const Table& limiter, const Table& t
   read_count("team_size", 1024, settings.team_size);
   read_choice(scheme, "points", {"gauss", "lobatto"}, settings.points);
   read_choice(scheme, "face_flux", {"evaluate", "extrapolate"}, settings.face_flux);
+  read_choice(scheme, "face_g", {"evaluate", "extrapolate"}, settings.face_g);
   settings.cfl_safety =
       formulas.positive(scheme.with_default("cfl_safety", Node::of(settings.cfl_safety)));
   if (const Node* cfl = scheme.find("cfl")) settings.cfl = formulas.positive(*cfl);

@@ -114,6 +114,9 @@ Settings resolved(Settings settings, int dimension, bool stiff) {
   // At degree 0 an element is its own subcell, and imex111 is the subcell scheme: it solves for
   // the source after the face fluxes.
   if (settings.degree == 0 && (limiter.kind == LimiterKind::blend || tableau.name() == "imex111")) {
+    if (limiter.kind == LimiterKind::none && limiter.reconstruction == Reconstruction::sharp) {
+      limiter.reconstruction = Reconstruction::first_order;
+    }
     limiter.kind = LimiterKind::subcell;
   }
   if (!settings.cfl) {

@@ -175,5 +175,20 @@ CRKFR_FUNCTION void unrolled(const F& f) {
   Over<N>::call(f);
 }
 
+/// f(axis) for an axis known only at run time, with `f` compiled for each of the `Dim`.
+template <int Dim, class F>
+CRKFR_FUNCTION auto along([[maybe_unused]] int axis, const F& f) {
+  if constexpr (Dim > 1) {
+    if (axis != Dim - 1) return along<Dim - 1>(axis, f);
+  }
+  return f(Dim - 1);
+}
+
+/// 0 up to `from`, 1 from `to` on, and linear between them. NaN gives 1.
+template <class T>
+CRKFR_FUNCTION T ramp(const T& x, double from, double to) {
+  return max(min((x - from) * (1 / (to - from)), T(1)), T(0));
+}
+
 }  // namespace detail
 }  // namespace crkfr

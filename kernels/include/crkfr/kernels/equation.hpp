@@ -60,9 +60,37 @@ CRKFR_DETAIL_MEMBER(outlet_state)
 CRKFR_DETAIL_MEMBER(begin_step)
 CRKFR_DETAIL_MEMBER(drift_speed)
 CRKFR_DETAIL_MEMBER(dissipation)
+CRKFR_DETAIL_MEMBER(differentiated_is_linear)
+CRKFR_DETAIL_MEMBER(riemann_flux)
+CRKFR_DETAIL_MEMBER(shock_strength)
+CRKFR_DETAIL_MEMBER(primitive_scales)
+CRKFR_DETAIL_MEMBER(linear_bounds)
 
 // NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_MEMBER
+
+template <class Class, class Member>
+Class* class_of(Member Class::*);
+
+/// Whether `member` comes from a base class, and `flux` from one that derives from it.
+template <class Member, class Flux>
+inline constexpr bool is_outdated =
+    !std::is_same_v<Member, Flux> && std::is_convertible_v<Flux, Member>;
+
+// An equation may derive from a built-in one and replace its flux. What it inherits for the sharp
+// limiter then describes another system, and is left out.
+#define CRKFR_DETAIL_OFFERS(name)                                                        \
+  template <class Eq>                                                                    \
+  concept inherits_##name = is_outdated<decltype(class_of(&Eq::template name<Scalar>)),  \
+                                        decltype(class_of(&Eq::template flux<Scalar>))>; \
+  template <class Eq>                                                                    \
+  inline constexpr bool offers_##name = has_##name<Eq> && !inherits_##name<Eq>;
+
+CRKFR_DETAIL_OFFERS(riemann_flux)
+CRKFR_DETAIL_OFFERS(shock_strength)
+CRKFR_DETAIL_OFFERS(primitive_scales)
+CRKFR_DETAIL_OFFERS(linear_bounds)
+#undef CRKFR_DETAIL_OFFERS
 
 template <class Eq>
 inline constexpr bool has_whole_product = has_differentiated<Eq> == has_nonconservative<Eq>;

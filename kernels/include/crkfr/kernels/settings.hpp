@@ -23,7 +23,13 @@ enum class LimiterKind {
   subcell,  ///< the subcell scheme alone: alpha = 1
 };
 
-enum class Reconstruction { first_order, muscl_hancock };
+/// The finite-volume scheme on the subcells.
+enum class Reconstruction {
+  first_order,    ///< constant states and the Rusanov flux
+  muscl_hancock,  ///< limited slopes of the conserved variables
+  sharp,  ///< limited slopes of the primitive ones, the equation's Riemann solver, and an indicator
+          ///< to suit
+};
 
 /// What lies beyond a side of the domain that is not periodic.
 enum class BoundaryKind {
@@ -40,7 +46,7 @@ inline constexpr int equation_indicator = -1;
 struct Limiter {
   LimiterKind kind = LimiterKind::blend;
   double alpha_max = 1;
-  Reconstruction reconstruction = Reconstruction::first_order;
+  Reconstruction reconstruction = Reconstruction::sharp;
   /// Conserved variables by number, or `equation_indicator`. The roughest one sets alpha.
   std::vector<int> indicator_variables{equation_indicator};
   /// Gives each element at least half the alpha of its face neighbours.
@@ -62,6 +68,8 @@ struct Settings {
   int max_rejections = 12;
   /// Threads per team where the lane width is one; 0 chooses. Results do not depend on it.
   int team_size = 0;
+  /// How a face obtains a g that is not linear. Evaluating it at the traces costs an order.
+  FaceFlux face_g = FaceFlux::extrapolate;
 };
 
 /// The largest linearly stable value of dt * sum_d speed_d / width_d.

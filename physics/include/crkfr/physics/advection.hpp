@@ -57,6 +57,8 @@ struct VariableAdvection {
     return {};
   }
 
+  static constexpr bool differentiated_is_linear = true;
+
   template <class T>
   CRKFR_FUNCTION Vec<T, 1> differentiated(int /*axis*/, const State<T>& u) const {
     return {u[0]};

@@ -3,6 +3,7 @@
 #include <crkfr/core/equation_types.hpp>
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/gas.hpp>
+#include <crkfr/physics/detail/hllc.hpp>
 #include <crkfr/physics/detail/names.hpp>
 #include <crkfr/physics/detail/outlet.hpp>
 
@@ -60,6 +61,23 @@ struct Euler {
     const State<T> primitive = to_primitive(u);
     return abs(primitive[1 + axis]) +
            detail::tolerant_sqrt(T(gamma) * primitive[energy] * (1 / u[0]));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> riemann_flux(int axis, const State<T>& a, const State<T>& b) const {
+    return detail::hllc<Dim>(gamma, axis, a, b);
+  }
+
+  template <class T>
+  CRKFR_FUNCTION T shock_strength(int axis, const State<T>& a, const State<T>& b) const {
+    return detail::compression_strength(min(a[0], b[0]), a[1 + axis] - b[1 + axis], a[energy],
+                                        b[energy]);
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> primitive_scales(const State<T>& w) const {
+    const T speed = detail::velocity_scale(w[0], w[energy]);
+    return replaced(w, make_vec<Dim>([&](int) { return speed; }), 1);
   }
 
   static constexpr Vec<Constraint, 2> constraint_list() { return {{{"rho"}, {"p"}}}; }

@@ -4,6 +4,7 @@
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/cleaning.hpp>
 #include <crkfr/physics/detail/gas.hpp>
+#include <crkfr/physics/detail/hlld.hpp>
 #include <crkfr/physics/detail/outlet.hpp>
 
 #include <string>
@@ -87,6 +88,8 @@ struct GlmMhd {
     return f;
   }
 
+  static constexpr bool differentiated_is_linear = true;
+
   template <class T>
   CRKFR_FUNCTION Vec<T, 2> differentiated(int axis, const State<T>& u) const {
     return {u[field + axis], u[psi]};
@@ -121,6 +124,53 @@ struct GlmMhd {
         detail::fast_speed_squared(T(gamma) * pressure(u) * volume, field_squared(u) * volume,
                                    u[field + axis] * u[field + axis] * volume);
     return drift_speed(axis, u) + max(T(c_h), detail::tolerant_sqrt(fast));
+  }
+
+  /// HLLD at the mean normal field. That field and psi get the Rusanov flux, and so does their
+  /// energy.
+  template <class T>
+  CRKFR_FUNCTION State<T> riemann_flux(int axis, const State<T>& a, const State<T>& b) const {
+    const int first = (axis + 1) % 3;
+    const int second = (axis + 2) % 3;
+    const int normal = field + axis;
+    const auto side = [&](const State<T>& w) {
+      return typename detail::Hlld<T>::Side{w[0],
+                                            w[1 + axis],
+                                            {w[1 + first], w[1 + second]},
+                                            {w[field + first], w[field + second]},
+                                            w[energy]};
+    };
+    const T b_n = T(0.5) * (a[normal] + b[normal]);
+    const T mean_psi = T(0.5) * (a[psi] + b[psi]);
+    const auto ideal = detail::Hlld<T>{T(gamma), b_n}(side(a), side(b), T(1 / (gamma - 1)));
+    const T damping = T(0.5) * max(ideal.speed, max(abs(a[1 + axis]), abs(b[1 + axis])) + T(c_h));
+
+    State<T> f;
+    f[0] = ideal.mass;
+    f[1 + axis] = ideal.normal_momentum;
+    f[1 + first] = ideal.momentum[0];
+    f[1 + second] = ideal.momentum[1];
+    f[field + first] = ideal.field[0];
+    f[field + second] = ideal.field[1];
+    f[normal] = T(c_h) * mean_psi - damping * (b[normal] - a[normal]);
+    f[psi] = T(c_h) * b_n - damping * (b[psi] - a[psi]);
+    f[energy] = ideal.energy + b_n * f[normal] + mean_psi * (f[psi] - T(c_h) * b_n);
+    return f;
+  }
+
+  template <class T>
+  CRKFR_FUNCTION T shock_strength(int axis, const State<T>& a, const State<T>& b) const {
+    return detail::compression_strength(min(a[0], b[0]), a[1 + axis] - b[1 + axis],
+                                        a[energy] + T(0.5) * field_squared(a),
+                                        b[energy] + T(0.5) * field_squared(b));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> primitive_scales(const State<T>& w) const {
+    const T total_pressure = w[energy] + T(0.5) * field_squared(w);
+    const T v = detail::velocity_scale(w[0], total_pressure);
+    const T b = detail::velocity_scale(T(1), total_pressure);
+    return {w[0], v, v, v, total_pressure, b, b, b, b};
   }
 
   static constexpr Vec<Constraint, 2> constraint_list() { return {{{"rho"}, {"p"}}}; }

@@ -241,6 +241,20 @@ struct MultiIonMhd {
   }
 
   template <class T>
+  CRKFR_FUNCTION State<T> primitive_scales(const State<T>& w) const {
+    const T rho = sum(make_vec<Species>([&](int k) { return w[density(k)]; }));
+    const T p = sum(make_vec<Species>([&](int k) { return w[energy(k)]; })) +
+                T(0.5) * dot(slice<3>(w), slice<3>(w));
+    const T v = detail::velocity_scale(rho, p);
+    const T b = detail::velocity_scale(T(1), p);
+    State<T> sizes = make_vec<variables>([&](int) { return b; });
+    detail::unrolled<Species>([&](int k) {
+      sizes = replaced(sizes, Vec<T, 5>{w[density(k)], v, v, v, p}, density(k));
+    });
+    return sizes;
+  }
+
+  template <class T>
   CRKFR_FUNCTION State<T> magnitudes(const State<T>& u) const {
     State<T> sizes = make_vec<variables>([&](int) { return detail::tolerant_sqrt(u[energy(0)]); });
     detail::unrolled<Species>([&](int k) {

@@ -71,6 +71,23 @@ struct ReactiveEuler {
     return gas().wave_speed(axis, inert(u));
   }
 
+  /// The reactant goes with the mass.
+  template <class T>
+  CRKFR_FUNCTION State<T> riemann_flux(int axis, const State<T>& a, const State<T>& b) const {
+    const auto f = gas().riemann_flux(axis, slice<Dim + 2>(a), slice<Dim + 2>(b));
+    return with_reactant(f, f[0] * select(f[0] > 0, a[reactant], b[reactant]));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION T shock_strength(int axis, const State<T>& a, const State<T>& b) const {
+    return gas().shock_strength(axis, slice<Dim + 2>(a), slice<Dim + 2>(b));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> primitive_scales(const State<T>& w) const {
+    return join(gas().primitive_scales(slice<Dim + 2>(w)), Vec<T, 1>{T(1)});
+  }
+
   template <class T>
   CRKFR_FUNCTION T burn_rate(const State<T>& u) const {
     const T p = gas().to_primitive(inert(u))[energy];
@@ -114,6 +131,12 @@ struct ReactiveEuler {
   template <class T>
   CRKFR_FUNCTION Vec<T, 3> constraints(const State<T>& u) const {
     return {u[0], u[reactant] + T(slack) * u[0], gas().to_primitive(inert(u))[energy]};
+  }
+
+  /// Y may not exceed 1 by more than a small slack, which keeps noise from waking the limiters.
+  template <class T>
+  CRKFR_FUNCTION Vec<T, 1> linear_bounds(const State<T>& u) const {
+    return {T(1 + 1e-4) * u[0] - u[reactant]};
   }
 
   template <class T>

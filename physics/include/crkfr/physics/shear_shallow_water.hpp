@@ -43,6 +43,8 @@ struct ShearShallowWater : detail::MomentSystem {
     return from_moments(replaced(primitive, primitive[0] * slice<3>(primitive, tensor), tensor));
   }
 
+  static constexpr bool differentiated_is_linear = true;
+
   template <class T>
   CRKFR_FUNCTION Vec<T, 1> differentiated(int /*axis*/, const State<T>& u) const {
     return {u[0]};
@@ -62,6 +64,13 @@ struct ShearShallowWater : detail::MomentSystem {
   CRKFR_FUNCTION T wave_speed(int axis, const State<T>& u) const {
     const State<T> w = to_primitive(u);
     return abs(w[1 + axis]) + detail::tolerant_sqrt(T(gravity) * w[0] + 3 * w[tensor + 2 * axis]);
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> primitive_scales(const State<T>& w) const {
+    const T stress = T(gravity / 2) * w[0] + abs(w[tensor] + w[tensor + 2]);
+    const T v = detail::velocity_scale(T(1), stress);
+    return {w[0], v, v, stress, stress, stress};
   }
 
   static constexpr Vec<Constraint, 3> constraint_list() {

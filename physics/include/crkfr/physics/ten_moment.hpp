@@ -47,6 +47,20 @@ struct TenMoment : detail::MomentSystem {
     return abs(w[1 + axis]) + detail::tolerant_sqrt(3 * w[tensor + 2 * axis] * (1 / u[0]));
   }
 
+  template <class T>
+  CRKFR_FUNCTION T shock_strength(int axis, const State<T>& a, const State<T>& b) const {
+    const int pressure = tensor + 2 * axis;
+    return detail::compression_strength(min(a[0], b[0]), a[1 + axis] - b[1 + axis], a[pressure],
+                                        b[pressure]);
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Vec<T, 6> primitive_scales(const Vec<T, 6>& w) const {
+    const T trace = w[tensor] + w[tensor + 2];
+    const T v = detail::velocity_scale(w[0], T(0.5) * trace);
+    return {w[0], v, v, trace, trace, trace};
+  }
+
   static constexpr Vec<Constraint, 3> constraint_list() {
     return {{{"rho"}, {"trace_P"}, {.name = "det_P", .concave = false}}};
   }

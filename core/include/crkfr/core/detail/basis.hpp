@@ -27,6 +27,8 @@ struct Basis {
   Row subcell_lift[2];
   /// From a node to the two faces of its subcell.
   Row subcell_offset[2];
+  /// One over the size of those; zero for a node on its face.
+  Row subcell_reach[2];
   Row nodes;
   /// Gauss weights, with which boundary data are averaged over a step.
   Row time_weights;
@@ -56,7 +58,9 @@ Basis<Real> make_basis(Points points, int length, int dimension) {
       basis.trace[end][p] = real(value);
       basis.lift[end][p] = real(outward * value / weight);
       basis.subcell_lift[end][p] = real(p == end * (length - 1) ? outward / weight : 0);
-      basis.subcell_offset[end][p] = real(edge + end * weight - rule.nodes[p]);
+      const double offset = edge + end * weight - rule.nodes[p];
+      basis.subcell_offset[end][p] = real(offset);
+      basis.subcell_reach[end][p] = real(rule.nodes[p] == end ? 0 : outward / offset);
     }
     edge += weight;
     for (int mode = 0; mode < length; ++mode) {

@@ -45,13 +45,6 @@ class Gather {
     }
   }
 
-  /// Whether some lane reads a batch from `batch` on.
-  [[nodiscard]] CRKFR_FUNCTION bool reaches(int batch) const {
-    int last = 0;
-    for (int lane = 0; lane < lanes; ++lane) last = slots_[lane] > last ? slots_[lane] : last;
-    return last >= batch * lanes;
-  }
-
   template <int Count, class Stored, int Components>
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, Count> load(const Field<Stored, Components>& field,
                                                       const RowMap& row, int point = 0,

@@ -4,6 +4,7 @@
 #include <crkfr/core/detail/connectivity.hpp>
 #include <crkfr/core/detail/field.hpp>
 #include <crkfr/core/detail/gather.hpp>
+#include <crkfr/core/detail/scattered.hpp>
 #include <crkfr/core/detail/shape.hpp>
 #include <crkfr/core/detail/storage.hpp>
 
@@ -53,7 +54,8 @@ class Grid {
   [[nodiscard]] CRKFR_FUNCTION Value inverse_width(int batch, int axis) const {
     return geometry_[batch](axis);
   }
-  [[nodiscard]] CRKFR_FUNCTION Value inverse_width(const Gather<Value>& other, int axis) const {
+  template <class Elements>
+  [[nodiscard]] CRKFR_FUNCTION Value inverse_width(const Elements& other, int axis) const {
     return other.template load<1>(geometry_, element_rows(), 0, axis)[0];
   }
   [[nodiscard]] CRKFR_FUNCTION auto touches_boundary(int batch) const {
@@ -65,6 +67,14 @@ class Grid {
     return Gather<Value>(neighbours_ + side_rows(side)(batch) * Target::lanes);
   }
 
+  [[nodiscard]] CRKFR_FUNCTION Slots<Value> across(const Slots<Value>& slots, int side) const {
+    constexpr unsigned lanes = Target::lanes;
+    return {make_vec<Target::lanes>([&](int lane) {
+      const auto slot = static_cast<unsigned>(slots.items[lane]);
+      return neighbours_[side_rows(side)(static_cast<int>(slot / lanes)) * lanes + slot % lanes];
+    })};
+  }
+
   /// The side of its elements on which a ghost batch lies.
   [[nodiscard]] CRKFR_FUNCTION int ghost_side(int batch) const {
     return ghost_sides_[batch - batches];
@@ -73,7 +83,8 @@ class Grid {
   /// The element batches in an order that begins with those next to another rank.
   [[nodiscard]] CRKFR_FUNCTION int border_first(int number) const { return border_first_[number]; }
 
-  // Rows of fields with values per element, per side of an element, and per lower face.
+  // Rows of fields with values per ghost, per element, per side of an element, and per lower face.
+  [[nodiscard]] CRKFR_FUNCTION RowMap ghost_rows() const { return {batches, 0, 0}; }
   [[nodiscard]] CRKFR_FUNCTION RowMap element_rows() const { return {batches, 1, 0}; }
   [[nodiscard]] CRKFR_FUNCTION RowMap side_rows(int side) const { return {batches, sides, side}; }
   [[nodiscard]] CRKFR_FUNCTION RowMap face_rows(int axis) const { return {batches, Dim, axis}; }

@@ -12,6 +12,7 @@
 namespace crkfr::detail {
 
 /// A field whose ghost rows an exchange fills. It has one row per element batch, or one per side.
+/// Or it has none, and each ghost holds what is to be sent until the answer replaces it.
 template <class Value>
 struct HaloPart {
   Value* data = nullptr;
@@ -40,11 +41,12 @@ struct HaloCopy {
 
   KOKKOS_FUNCTION void operator()(std::int64_t index) const {
     const HaloFace face = faces[index / threads_per_face];
-    const int slot = packing ? face.element_slot : face.ghost_slot;
     auto* message = buffer + index / threads_per_face * per_face;
     unrolled<most_parts>([&](int number) {
       const HaloPart<Value>& part = parts[number];
-      const RowMap rows{element_batches, part.rows_per_batch, face.side % part.rows_per_batch};
+      const int slot = packing && part.rows_per_batch > 0 ? face.element_slot : face.ghost_slot;
+      const RowMap rows{element_batches, part.rows_per_batch,
+                        part.rows_per_batch > 1 ? face.side : 0};
       Value* const row = part.data + rows(slot / Target::lanes) * part.row_size;
       for (auto i = static_cast<int>(index % threads_per_face); i < part.row_size;
            i += threads_per_face) {

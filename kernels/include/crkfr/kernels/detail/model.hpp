@@ -37,11 +37,30 @@ constexpr auto constraint_list() {
   }
 }
 
-/// Bit k says whether constraint k has the property.
+template <class Eq>
+constexpr int bound_count() {
+  if constexpr (offers_linear_bounds<Eq>) {
+    using State = Vec<Scalar, Eq::variables + coefficient_count<Eq>()>;
+    return decltype(std::declval<const Eq&>().linear_bounds(State{}))::size;
+  } else {
+    return 0;
+  }
+}
+
+template <class Eq>
+constexpr bool g_is_linear() {
+  if constexpr (has_differentiated_is_linear<Eq>) {
+    return Eq::differentiated_is_linear;
+  } else {
+    return false;
+  }
+}
+
+/// Bit k says whether constraint k has the property. The bounds that follow them have all three.
 template <class Eq>
 constexpr unsigned constraint_bits(bool Constraint::*property) {
   constexpr auto list = constraint_list<Eq>();
-  unsigned bits = 0;
+  unsigned bits = ((1U << bound_count<Eq>()) - 1) << list.size;
   for (int k = 0; k < list.size; ++k) bits |= (list[k].*property ? 1U : 0U) << k;
   return bits;
 }
@@ -65,6 +84,9 @@ constexpr int g_count() {
   }
 }
 
+template <class Eq>
+inline constexpr bool indicator_is_positive = has_indicator<Eq>&& has_constraints<Eq>;
+
 /// An equation with every optional member filled in. Kernels see equations only through it.
 template <class Eq>
 struct Model {
@@ -75,8 +97,12 @@ struct Model {
   static constexpr int coefficient_count = detail::coefficient_count<Eq>();
   /// A state is the variables followed by the coefficients.
   static constexpr int state_size = variables + coefficient_count;
-  static constexpr int constraint_count = decltype(constraint_list<Eq>())::size;
+  static constexpr int named_constraints = decltype(constraint_list<Eq>())::size;
+  /// The limiters also keep the equation's bounds, which are neither checked nor reported.
+  static constexpr int constraint_count = named_constraints + bound_count<Eq>();
   static constexpr int g_size = g_count<Eq>();
+  /// How many components of g a face has to take from the nodes.
+  static constexpr int nonlinear_g_size = g_is_linear<Eq>() ? 0 : g_size;
   static constexpr int flux_size = variables + g_size;
   static constexpr int speed_parts =
       decltype(as_vec(std::declval<const Eq&>().wave_speed(0, Vec<Scalar, state_size>{})))::size;
@@ -132,10 +158,12 @@ struct Model {
 
   template <class T>
   CRKFR_FUNCTION Vec<T, constraint_count> constraints(const State<T>& u) const {
-    if constexpr (constraint_count > 0) {
-      return equation.constraints(u);
+    Vec<T, named_constraints> named{};
+    if constexpr (named_constraints > 0) named = equation.constraints(u);
+    if constexpr (offers_linear_bounds<Eq>) {
+      return join(named, equation.linear_bounds(u));
     } else {
-      return {};
+      return named;
     }
   }
 
@@ -192,6 +220,18 @@ struct Model {
     }
   }
 
+  /// A whole state in the variables that sharp subcells reconstruct. Auxiliary variables would not
+  /// survive the way back, so an equation with those stays in the conserved ones.
+  template <class T>
+  CRKFR_FUNCTION State<T> primitive_state(const State<T>& u) const {
+    return auxiliaries > 0 ? u : replaced(u, to_primitive(slice<variables>(u)));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> conserved_state(const State<T>& w) const {
+    return auxiliaries > 0 ? w : replaced(w, to_conserved(slice<variables>(w)));
+  }
+
   static std::vector<std::string> primitive_names() {
     if constexpr (has_primitive_names<Eq>) {
       return Eq::primitive_names();
@@ -201,8 +241,8 @@ struct Model {
   }
 
   static std::vector<std::string> constraint_names() {
-    std::vector<std::string> names(constraint_count);
-    for (int k = 0; k < constraint_count; ++k) names[k] = constraint_list<Eq>()[k].name;
+    std::vector<std::string> names(named_constraints);
+    for (int k = 0; k < named_constraints; ++k) names[k] = constraint_list<Eq>()[k].name;
     return names;
   }
 

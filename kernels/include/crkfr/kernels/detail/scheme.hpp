@@ -15,10 +15,13 @@ struct Options {
   bool has_inner_nodes_only;
   bool limited;
   bool subcells_only;
+  /// Whether the subcells have slopes in this step, which they lose if it keeps failing.
   bool reconstructs;
+  bool is_sharp;
+  bool extrapolates_g;
   bool smooths_alpha;
-  /// Set when a step is redone: every element gets a subcell update.
-  bool all_troubled;
+  /// Set when a step is redone: every element gets a subcell update and the positivity limiters.
+  bool all_at_risk;
   /// Set for initial data, which have to keep best-effort constraints too.
   bool tolerates_nothing;
   bool has_source;

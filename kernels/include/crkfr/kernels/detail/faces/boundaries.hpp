@@ -26,6 +26,7 @@ struct BoundaryKernel {
   GivenBoundary<Eq, Target> boundary;
   In<Target, M::state_size> old;
   // Of these it reads the rows of elements, and writes those of ghosts.
+  Out<Target, L::Summary::size> summaries;
   Out<Target, Trace::size> traces;
   Out<Target, L::SubcellTrace::size> subcell_traces;
   Out<Target, M::state_size> edges;
@@ -47,23 +48,26 @@ struct BoundaryKernel {
     const Gather<Value> inside = grid.across(batch, side);
     const RowMap rows = grid.side_rows(side);
 
-    const bool fills_traces = work == GhostWork::traces;
     crew.each(grid.shape.lines(), [&](int point) {
       const Site site{inside, ghost, side, point};
-      if (fills_traces && !scheme.options.subcells_only) {
+      if (work == GhostWork::traces && !scheme.options.subcells_only) {
         traces[rows(batch)].store(point, outer_trace(site));
       }
       if (!scheme.options.limited) return;
-      const auto fill = [&](const auto& field) {
-        field[rows(batch)].store(
-            point, outer_state(site, inside.template load<M::state_size>(field, rows, point)));
-      };
-      fills_traces ? fill(subcell_traces) : fill(edges);
+      if (work == GhostWork::traces) {
+        const auto inner = inside.template load<M::state_size>(subcell_traces, rows, point);
+        subcell_traces[rows(batch)].store(point, outer_state(site, inner));
+        return;
+      }
+      edges[ghost].store(point, outer_state(site, edges[ghost].load(point)));
+      if (point != grid.shape.lines() / 2) return;
+      const auto own = inside.template load<L::Summary::size>(summaries, grid.element_rows());
+      summaries[batch].store(0, replaced(own, outer_state(site, slice<M::state_size>(own))));
     });
-    if (fills_traces && scheme.options.limited) {
+    if (work == GhostWork::traces && scheme.options.limited) {
       crew.once([&] {
-        blend[batch](L::Blend::alpha) =
-            inside.template load<1>(blend, grid.element_rows(), 0, L::Blend::alpha)[0];
+        const auto own = inside.template load<L::Blend::size>(blend, grid.element_rows());
+        blend[batch].store(0, min(own, Vec<Value, 2>{1, Treatment::troubled}));
       });
     }
   }
@@ -185,8 +189,9 @@ struct BoundaryKernel {
       if (any(outlet)) state = select(outlet, beyond_outlet(at, inner_state, true), state);
       changed = changed || outlet;
     }
-    if constexpr (has_flips_at_open_side<Eq>)
+    if constexpr (has_flips_at_open_side<Eq>) {
       changed = changed || is(BoundaryKind::extrapolate, at);
+    }
     if (any(changed)) {
       state = select(changed, opened(state), state);
       flux = select(changed, flux + (f(state) - f(inner_state)), flux);
@@ -212,7 +217,8 @@ struct BoundaryKernel {
       flux = select(dirichlet, mean_flux, flux);
       speed = select(dirichlet, speeds_along(scheme.model, axis, start), speed);
     }
-    return join(join(state, flux), speed);
+    // The ghost shares the defect of g, so that only its state makes g jump.
+    return replaced(inner, join(join(state, flux), speed));
   }
 };
 
@@ -226,6 +232,7 @@ void launch_boundaries(const typename Target::execution_space& space,
                                                   work,
                                                   {fields.boundary},
                                                   fields.u,
+                                                  fields.summaries,
                                                   fields.traces,
                                                   fields.subcell_traces,
                                                   fields.edges,

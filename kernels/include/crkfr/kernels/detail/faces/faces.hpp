@@ -1,8 +1,8 @@
 #pragma once
 
 #include <crkfr/kernels/detail/faces/rusanov.hpp>
+#include <crkfr/kernels/detail/faces/troubled_faces.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
-#include <crkfr/kernels/detail/limiting/admissibility.hpp>
 
 namespace crkfr::detail {
 
@@ -13,19 +13,16 @@ template <class Eq, class Target>
 struct FaceKernel {
   using M = Model<Eq>;
   using Trace = typename Layout<Eq>::Trace;
-  using SubcellTrace = typename Layout<Eq>::SubcellTrace;
   using Blend = typename Layout<Eq>::Blend;
   using Value = typename Target::value_type;
-  using State = Vec<Value, M::state_size>;
   using Flux = Vec<Value, M::flux_size>;
   static constexpr int variables = M::variables;
 
   Scheme<Eq, Target> scheme;
   typename Target::real_type dt;
-  In<Target, Trace::size> traces;
-  In<Target, SubcellTrace::size> subcell_traces;
-  In<Target, Blend::size> blend;
+  FaceInputs<Eq, Target> in;
   Out<Target, M::flux_size> face_fluxes;
+  Out<Target, M::flux_size> subcell_fluxes;
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> /*unused*/,
                                  int batch) const {
@@ -46,52 +43,41 @@ struct FaceKernel {
     const auto result = face_fluxes[grid.face_rows(axis)(batch)];
 
     crew.each(scheme.options.subcells_only ? 0 : grid.shape.lines(), [&](int point) {
-      const auto a = below.template load<Trace::size>(traces, rows_below, point);
-      const auto b = traces[row_above].load(point);
+      const auto a = below.template load<Trace::size>(in.traces, rows_below, point);
+      const auto b = in.traces[row_above].load(point);
       const Value speed = sum(slice<M::speed_parts>(max(a, b), Trace::speeds));
-      result.store(point, rusanov(model, axis, slice<M::state_size>(a), slice<M::state_size>(b),
-                                  slice<variables>(a, Trace::flux),
-                                  slice<variables>(b, Trace::flux), speed, Value(dt)));
+      Flux flux = rusanov(model, axis, slice<M::state_size>(a), slice<M::state_size>(b),
+                          slice<variables>(a, Trace::flux), slice<variables>(b, Trace::flux), speed,
+                          Value(dt));
+      unrolled<M::nonlinear_g_size>([&](int c) {
+        flux[variables + c] += 0.5 * (a[Trace::g_defect + c] + b[Trace::g_defect + c]);
+      });
+      result.store(point, flux);
     });
 
     if (!scheme.options.limited) return;
-    const auto blend_a = below.template load<Blend::size>(blend, grid.element_rows());
-    const auto blend_b = blend[batch].load(0);
-    const auto troubled_a = blend_a[Blend::troubled] > 0;
-    const auto troubled_b = blend_b[Blend::troubled] > 0;
-    if (!any(troubled_a || troubled_b)) return;
-    const Value alpha = 0.5 * (blend_a[Blend::alpha] + blend_b[Blend::alpha]);
-
+    const auto blend_a = below.template load<Blend::size>(in.blend, grid.element_rows());
+    const auto blend_b = in.blend[batch].load(0);
+    const TroubledFaces<Eq, Target> faces{scheme,
+                                          in,
+                                          below,
+                                          batch,
+                                          axis,
+                                          Value(dt),
+                                          {blend_a[Blend::alpha], blend_b[Blend::alpha]},
+                                          {blend_a[Blend::treatment], blend_b[Blend::treatment]}};
+    if (!any(faces.is_troubled())) return;
     crew.each(grid.shape.lines(), [&](int point) {
-      const auto above = subcell_traces[row_above];
-      const Flux low = subcell_flux(
-          model, axis, below.template load<M::state_size>(subcell_traces, rows_below, point),
-          above.template load<M::state_size>(point), Value(dt));
       const Flux high = result.load(point);
-      (above + grid.sides).prefetch(point);
-      (above + (grid.sides + 1)).prefetch(point);
-      // Lanes in which neither side is troubled keep their flux whole.
-      const Value high_share = select(is_finite(high), 1 - alpha, Value(0));
-      result.store(point, mix(low, high, select(troubled_a || troubled_b, high_share, Value(1))));
-
-      if constexpr (M::constraint_count > 0) {
-        // Both sides get the smaller weight, which keeps the flux conservative.
-        Value theta = 1;
-        for (int end = 0; end < 2; ++end) {
-          const auto side =
-              end == 0 ? above.load(point)
-                       : below.template load<SubcellTrace::size>(subcell_traces, rows_below, point);
-          const State state = slice<M::state_size>(side);
-          const auto outermost = [&](const Flux& face) {
-            return replaced(state, slice<variables>(side, SubcellTrace::base) +
-                                       (1 - 2 * end) * side[SubcellTrace::courant] *
-                                           seen_from(model, axis, state, face));
-          };
-          theta = min(theta, share_for_all(model, outermost(low), outermost(result.load(point)),
-                                           end == 0 ? troubled_b : troubled_a));
-        }
-        if (any(theta < 1)) result.store(point, mix(low, result.load(point), theta));
+      if (scheme.options.is_sharp) {
+        const auto fluxes = faces.sharp(point, high);
+        result.store(point, fluxes.lifted);
+        subcell_fluxes[grid.face_rows(axis)(batch)].store(point, fluxes.shared);
+      } else {
+        result.store(point, faces.blended(point, high));
       }
+      in.subcell_traces[row_above + grid.sides].prefetch(point);
+      in.subcell_traces[row_above + grid.sides + 1].prefetch(point);
     });
   }
 };
@@ -103,8 +89,12 @@ void launch_faces(const typename Target::execution_space& space, const Scheme<Eq
   launch_crews<Target>(
       "crkfr::faces", space, grid.batches + grid.ghost_batches, grid.shape.lines(),
       scheme.options.team_size,
-      FaceKernel<Eq, Target>{scheme, static_cast<typename Target::real_type>(dt), fields.traces,
-                             fields.subcell_traces, fields.blend, fields.face_fluxes});
+      FaceKernel<Eq, Target>{
+          scheme,
+          static_cast<typename Target::real_type>(dt),
+          {fields.traces, fields.subcell_traces, fields.blend, {fields.u, fields.edges}},
+          fields.face_fluxes,
+          fields.subcell_fluxes});
 }
 
 }  // namespace crkfr::detail

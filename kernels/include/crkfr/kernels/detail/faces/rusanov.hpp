@@ -17,12 +17,14 @@ CRKFR_FUNCTION auto rusanov(const Model<Eq>& model, int axis, const Vec<T, N>& a
   return join(flux, model.g(axis, 0.5 * (a + b)));
 }
 
-/// The same between two subcell states.
+/// The same between two subcell states. With it the subcell update is admissible.
 template <class Eq, class T, int N>
-CRKFR_FUNCTION auto subcell_flux(const Model<Eq>& model, int axis, const Vec<T, N>& a,
-                                 const Vec<T, N>& b, const T& dt) {
-  const T speed = sum(max(model.speeds(axis, a), model.speeds(axis, b)));
-  return rusanov(model, axis, a, b, model.f(axis, a), model.f(axis, b), speed, dt);
+CRKFR_DETAIL_OUTLINED auto subcell_flux(const Model<Eq>& model, int axis, const Vec<T, N>& a,
+                                        const Vec<T, N>& b, const T& dt) {
+  return along<Eq::dimension>(axis, [&](int d) {
+    const T speed = sum(max(model.speeds(d, a), model.speeds(d, b)));
+    return rusanov(model, d, a, b, model.f(d, a), model.f(d, b), speed, dt);
+  });
 }
 
 /// A face's flux as the side with state `own` sees it: f + B(own) (g - g(own)).

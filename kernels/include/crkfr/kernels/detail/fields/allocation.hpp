@@ -41,7 +41,9 @@ inline Options make_options(const Settings& settings) {
   options.has_inner_nodes_only = gauss;
   options.limited = limiter.kind != LimiterKind::none;
   options.subcells_only = limiter.kind == LimiterKind::subcell;
-  options.reconstructs = options.limited && limiter.reconstruction == Reconstruction::muscl_hancock;
+  options.reconstructs = options.limited && limiter.reconstruction != Reconstruction::first_order;
+  options.is_sharp = options.limited && limiter.reconstruction == Reconstruction::sharp;
+  options.extrapolates_g = settings.face_g == FaceFlux::extrapolate;
   options.smooths_alpha = limiter.smooth_neighbours;
   options.is_implicit = settings.tableau.value().is_implicit();
   options.stages = settings.tableau.value().stages();
@@ -70,7 +72,10 @@ void each_field(const Options& options, const Shape<Eq::dimension>& shape, const
   visit(&F::blend, "blend", 1, 1, true);
   visit(&F::low, "subcell_update", 1, shape.nodes(), false);
   visit(&F::subcell_traces, "subcell_traces", 2 * dim, shape.lines(), true);
-  if (options.reconstructs) visit(&F::edges, "edges", 2 * dim, shape.lines(), true);
+  visit(&F::edges, "edges", 0, shape.lines(), true);
+  if (options.is_sharp && !options.subcells_only) {
+    visit(&F::subcell_fluxes, "subcell_fluxes", dim, shape.lines(), true);
+  }
 }
 
 template <class Eq, class Target>
@@ -86,6 +91,7 @@ Fields<Eq, Target> make_fields(Storage<typename Target::execution_space>& storag
             std::int64_t{grid.batches} * per_batch + (ghosts ? grid.ghost_batches : 0);
         (fields.*member).allocate(storage, space, name, rows, points);
       });
+  if (!fields.subcell_fluxes.exists()) fields.subcell_fluxes = fields.face_fluxes;
   fields.boundary_rates.allocate(storage, space, "boundary_rates", grid.boundary_batches, 1);
   return fields;
 }

@@ -9,6 +9,17 @@
 
 namespace crkfr::detail {
 
+/// What the limiter does with an element in a step, in rising order.
+struct Treatment {
+  static constexpr int none = 0;
+  /// It is scaled towards its mean, should a node turn out inadmissible.
+  static constexpr int scaled = 1;
+  /// It also gets a subcell update.
+  static constexpr int troubled = 2;
+  /// It gets a subcell update that stays admissible, and the flux limiter.
+  static constexpr int at_risk = 3;
+};
+
 /// Where things lie among the components of each field.
 template <class Eq>
 struct Layout {
@@ -19,7 +30,9 @@ struct Layout {
     static constexpr int state = 0;                     ///< time-averaged
     static constexpr int flux = M::state_size;          ///< time-averaged
     static constexpr int speeds = flux + M::variables;  ///< of the old state
-    static constexpr int size = speeds + M::speed_parts;
+    /// The time-averaged trace of the nodal g, less g of `state`.
+    static constexpr int g_defect = speeds + M::speed_parts;
+    static constexpr int size = g_defect + M::nonlinear_g_size;
   };
 
   /// What the subcell scheme publishes there. With H the face's flux as seen from `state`, the
@@ -28,7 +41,8 @@ struct Layout {
     static constexpr int state = 0;
     static constexpr int base = M::state_size;
     static constexpr int courant = base + M::variables;
-    static constexpr int size = courant + 1;
+    static constexpr int guard = courant + 1;  ///< 1 in a strong shock
+    static constexpr int size = guard + 1;
   };
 
   /// What an element tells its neighbours of its state.
@@ -36,7 +50,9 @@ struct Layout {
     static constexpr int mean = 0;
     static constexpr int alpha = M::state_size;  ///< before smoothing
     static constexpr int steep = alpha + 1;      ///< 1 if a constraint varies much in the element
-    static constexpr int size = steep + 1;
+    static constexpr int cold = steep + 1;       ///< 1 in resolved flow with a tiny pressure
+    static constexpr int slope = cold + 1;       ///< squared, relative, and per width
+    static constexpr int size = slope + 1;
   };
 
   /// What it tells the time loop.
@@ -52,7 +68,7 @@ struct Layout {
 
   struct Blend {
     static constexpr int alpha = 0;
-    static constexpr int troubled = 1;  ///< 1 if the element has a subcell update
+    static constexpr int treatment = 1;
     static constexpr int size = 2;
   };
 
@@ -80,6 +96,9 @@ struct Samples {
   int times = 0;
 
   CRKFR_FUNCTION auto operator()(int time, int row) const { return field[first_row(time) + row]; }
+  [[nodiscard]] CRKFR_FUNCTION In<Target, Components> at(int time) const {
+    return {(*this)(time, 0).data, field.points};
+  }
   [[nodiscard]] CRKFR_FUNCTION std::int64_t first_row(int time) const {
     return (times > 1 ? time : 0) * rows;
   }
@@ -107,7 +126,10 @@ struct Fields {
   /// The subcell update, first without its element faces.
   Of<M::variables> low{};
   Of<L::SubcellTrace::size> subcell_traces{};
-  /// The outermost nodes on each side, for reconstruction.
+  /// The blended flux of the faces of troubled elements. Unless the limiter is sharp, that is the
+  /// one which the polynomials take too, and this field is `face_fluxes` itself.
+  Of<M::flux_size> subcell_fluxes{};
+  /// For each ghost, the nodes next to its face.
   Of<M::state_size> edges{};
 
   /// At the time of each stage, and then at that of the subcell scheme's source.

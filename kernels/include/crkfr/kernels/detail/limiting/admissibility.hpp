@@ -9,6 +9,13 @@ namespace crkfr::detail {
 /// The limiters keep a constraint above this share of its safe value.
 inline constexpr double floor_share = 0.1;
 
+/// How low constraints may go, given their safe values. A bound may be reached.
+template <class Eq, class T, int K>
+CRKFR_FUNCTION Vec<T, K> floors_below(const Vec<T, K>& safe) {
+  return make_vec<K>(
+      [&](int k) { return k < Model<Eq>::named_constraints ? floor_share * safe[k] : T(0); });
+}
+
 /// theta * candidate + (1 - theta) * safe. Exact at both ends, even if the other state is NaN.
 template <class T, int N>
 CRKFR_FUNCTION Vec<T, N> mix(const Vec<T, N>& safe, const Vec<T, N>& candidate, const T& theta) {
@@ -48,12 +55,22 @@ CRKFR_FUNCTION T admissible_share(const Model<Eq>& model, int k, const Vec<T, N>
                 T(1));
 }
 
-/// The weight at which every constraint keeps `floor_share` of its safe value.
+/// Whether a state is finite and above all floors.
+template <class Eq, class T, int N, int K>
+CRKFR_FUNCTION auto keeps_floors(const Model<Eq>& model, const Vec<T, N>& u,
+                                 const Vec<T, K>& floors) {
+  const auto values = model.constraints(u);
+  auto fine = is_finite(u);
+  unrolled<K>([&](int k) { fine = fine && values[k] >= floors[k] && values[k] > 0; });
+  return fine;
+}
+
+/// The weight at which every constraint keeps `floor_share` of its value at `reference`.
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED T share_for_all(const Model<Eq>& model, const Vec<T, N>& safe,
-                                      const Vec<T, N>& candidate,
+                                      const Vec<T, N>& candidate, const Vec<T, N>& reference,
                                       const typename T::mask_type& active) {
-  const auto floors = floor_share * model.constraints(safe);
+  const auto floors = floors_below<Eq>(model.constraints(reference));
   T theta = 1;
   for (int k = 0; k < floors.size; ++k) {
     theta *= admissible_share(model, k, safe, safe + theta * (candidate - safe), pick(floors, k),

@@ -1,21 +1,26 @@
 #pragma once
 
 #include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/limiting/roughness.hpp>
 
 namespace crkfr::detail {
 
-/// Smooths alpha over face neighbours, and decides which elements are troubled: only those get a
-/// subcell update and the flux and final limiters. If an element that was not troubled ends up
-/// inadmissible, the step is redone with all of them troubled.
+/// Compares each element with its face neighbours, and settles its alpha and its Treatment. If an
+/// element that was not taken to be at risk ends up inadmissible, the step is redone with all of
+/// them at risk.
 template <class Eq, class Target>
 struct BlendingKernel {
   using M = Model<Eq>;
   using Summary = typename Layout<Eq>::Summary;
   using Value = typename Target::value_type;
+  using State = Vec<Value, M::state_size>;
+  using Summaries = Vec<Value, Summary::size>;
 
-  /// A jump that lies exactly on a face escapes the indicator. It shows as a constraint that is
-  /// this much lower in one element than in the average of the two.
+  /// A jump that lies exactly on a face escapes the modes. It shows as a constraint that is this
+  /// much lower in one element than in the average of the two.
   static constexpr double jump_share = 0.75;
+  /// The sharp limiter treats such a jump as a discontinuity from this relative size on.
+  static constexpr double least_jump = 1e-3;
 
   Scheme<Eq, Target> scheme;
   In<Target, Summary::size> summaries;
@@ -24,26 +29,53 @@ struct BlendingKernel {
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> /*unused*/,
                                  int batch) const {
     const auto& grid = scheme.grid;
+    const Options& options = scheme.options;
     const M model = scheme.model;
-    const auto own = summaries[batch].load(0);
-    const auto own_constraints = model.constraints(slice<M::state_size>(own));
+    const Summaries own = summaries[batch].load(0);
+    const State mean = slice<M::state_size>(own);
+    const auto own_constraints = model.constraints(mean);
+    const auto own_sensed = sensed(model, mean);
+    const auto inverse_scale = inverse_scales(scheme, own_sensed);
+    const auto is_cold = own[Summary::cold] > 0;
     Value alpha = own[Summary::alpha];
-    auto troubled = alpha > 0 || own[Summary::steep] > 0 || grid.touches_boundary(batch) ||
-                    Value(scheme.options.all_troubled) > 0;
+    Value nearby_alpha = 0;
+    Value unexplained = 0;
+    auto at_risk = own[Summary::steep] > 0 || (grid.touches_boundary(batch) && !is_cold) ||
+                   Value(options.all_at_risk) > 0;
 
     for (int side = 0; side < grid.sides; ++side) {
       const auto other =
           grid.across(batch, side).template load<Summary::size>(summaries, grid.element_rows());
-      if (scheme.options.smooths_alpha) alpha = max(alpha, 0.5 * other[Summary::alpha]);
-      troubled = troubled || other[Summary::alpha] > 0 || other[Summary::steep] > 0;
-      const auto lower = min(own_constraints, model.constraints(slice<M::state_size>(other)));
-      const auto between = model.constraints(0.5 * slice<M::state_size>(own + other));
+      const State other_mean = slice<M::state_size>(other);
+      // The sharp limiter spreads alpha only from a strong jump.
+      nearby_alpha = max(nearby_alpha, other[Summary::alpha] *
+                                           (options.is_sharp ? other[Summary::steep] : Value(1)));
+      at_risk = at_risk || other[Summary::steep] > 0;
+      const auto lower = min(own_constraints, model.constraints(other_mean));
+      const auto between = model.constraints(0.5 * (mean + other_mean));
+      const auto is_warm = !is_cold && other[Summary::cold] <= 0;
       unrolled<M::constraint_count>(
-          [&](int k) { troubled = troubled || lower[k] < jump_share * between[k]; });
+          [&](int k) { at_risk = at_risk || (is_warm && lower[k] < jump_share * between[k]); });
+      if (!options.is_sharp) continue;
+      // In smooth flow the means differ by about as much as each element varies within.
+      const Value jump = relative_square(sensed(model, other_mean) - own_sensed, inverse_scale);
+      unexplained = max(jump - 4 * (own[Summary::slope] + other[Summary::slope]), unexplained);
     }
-    crew.once([&] {
-      blend[batch].store(0, Vec<Value, 2>{alpha, select(troubled, Value(1), Value(0))});
-    });
+
+    if (options.smooths_alpha) alpha = max(alpha, 0.5 * nearby_alpha);
+    auto troubled = alpha > 0;
+    if (options.is_sharp) {
+      const Value on_face = ramp(unexplained, least_jump * least_jump, 2 * least_jump * least_jump);
+      if ((options.indicator_bits & 1U) != 0) alpha = max(alpha, min(on_face, options.alpha_max));
+      troubled = alpha > 0 || on_face > 0;
+    } else {
+      at_risk = at_risk || troubled || nearby_alpha > 0;
+    }
+    const Value least = select(is_cold || Value(options.is_sharp) > 0, Value(Treatment::scaled),
+                               Value(Treatment::none));
+    const Value treatment = select(at_risk, Value(Treatment::at_risk),
+                                   select(troubled, Value(Treatment::troubled), least));
+    crew.once([&] { blend[batch].store(0, Vec<Value, 2>{alpha, treatment}); });
   }
 };
 

@@ -5,17 +5,17 @@
 
 namespace crkfr::detail {
 
-/// Moves the new state of troubled elements towards their subcell update, until it is finite and
+/// Moves the new state of elements at risk towards their subcell update, until it is finite and
 /// no constraint is below a tenth of that update's smallest value.
 template <class Eq, class Target>
 CRKFR_FUNCTION void apply_final_limiter(
     const ElementWork<Eq, Target>& work,
     const Block<typename Target::value_type, Eq::variables>& subcell_update,
-    const typename Target::value_type::mask_type& troubled) {
+    const typename Target::value_type::mask_type& at_risk) {
   using Work = ElementWork<Eq, Target>;
   using Value = typename Work::Value;
   constexpr int count = Work::M::constraint_count;
-  if (!work.crew.needs(troubled)) return;
+  if (!work.crew.needs(at_risk)) return;
   const auto low = [&](int node) { return subcell_update.load(node); };
 
   // Round-off can undo a floor that is tiny beside the state. A second pass catches that and
@@ -27,23 +27,23 @@ CRKFR_FUNCTION void apply_final_limiter(
                        ordered_constraints(work.model, replaced(u, low(node)))),
                   Vec<Value, 1>{select(is_finite(u), Value(1), Value(0))});
     });
-    const auto floors = floor_share * slice<count>(smallest, count);
+    const auto floors = floors_below<Eq>(slice<count>(smallest, count));
     auto hopeless = smallest[2 * count] == 0;
     auto violated = hopeless;
     unrolled<count>([&](int k) {
       if (pass == 0) violated = violated || smallest[k] < floors[k] || smallest[k] <= 0;
       if (pass == 1 && !work.model.is_best_effort(k)) hopeless = hopeless || smallest[k] <= 0;
     });
-    if (!work.crew.needs(troubled && (violated || hopeless))) return;
+    if (!work.crew.needs(at_risk && (violated || hopeless))) return;
 
     for (int k = -1; k < (pass == 0 ? count : 0); ++k) {
-      Value theta = select(troubled && hopeless, Value(0), Value(1));
+      Value theta = select(at_risk && hopeless, Value(0), Value(1));
       if constexpr (count > 0) {
         if (k >= 0) {
           theta = work.minimum_over_nodes([&](int node) {
             const auto u = work.u.load(node);
             return Vec<Value, 1>{admissible_share(work.model, k, replaced(u, low(node)), u,
-                                                  pick(floors, k), troubled && violated)};
+                                                  pick(floors, k), at_risk && violated)};
           })[0];
         }
       }

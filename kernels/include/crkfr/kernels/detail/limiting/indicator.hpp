@@ -56,11 +56,11 @@ template <class Eq, class Target, class Value, int N>
 CRKFR_FUNCTION Value blending_factor(const ElementWork<Eq, Target>& work, const Vec<Value, N>& mean,
                                      const Block<Value, 1>& scratch) {
   const Options& options = work.scheme.options;
-  constexpr bool indicator_is_positive = has_indicator<Eq> && has_constraints<Eq>;
   Value share = 0;
-  for (int v = -1; v < Eq::variables; ++v) {
+  // The sharp limiter has an indicator of its own in place of the equation's.
+  for (int v = options.is_sharp ? 0 : -1; v < Eq::variables; ++v) {
     if (((options.indicator_bits >> (v + 1)) & 1U) == 0) continue;
-    Value size = v < 0 && indicator_is_positive ? 0 : options.amplitude;
+    Value size = v < 0 && indicator_is_positive<Eq> ? 0 : options.amplitude;
     if constexpr (has_magnitudes<Eq>) {
       if (v >= 0) size = pick(work.model.equation.magnitudes(mean), v);
     }

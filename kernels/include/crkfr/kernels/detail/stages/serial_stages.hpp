@@ -110,7 +110,8 @@ class SerialStages {
       for (int line = first; line < first + count; ++line) {
         const auto slopes = slopes_.from(shape.node(axis, line, 0));
         const auto fluxes = axis == 1 ? y_fluxes_.from(line - first) : z_fluxes_.from(line);
-        differentiate(along, axis, shape.stride(axis), slopes, fluxes, traces.from(line));
+        differentiate(along, axis, shape.stride(axis), slopes, fluxes, traces.from(line),
+                      (work.s.g_traces + 2 * axis).from(line));
         prefetch(work, i, axis, line);
       }
     });
@@ -136,7 +137,8 @@ class SerialStages {
   static CRKFR_FUNCTION void differentiate(const LineOperator<Value, Length>& along, int axis,
                                            int stride, const Block<Value, slope_size>& slopes,
                                            const Block<Value, variables>& fluxes,
-                                           const Block<Value, variables>& traces) {
+                                           const Block<Value, variables>& traces,
+                                           const Block<Value, M::nonlinear_g_size>& g_traces) {
     const auto line_of = [&](const auto& block, int c) {
       return make_vec<Length>([&](int p) { return block(c, p * stride); });
     };
@@ -152,6 +154,10 @@ class SerialStages {
     for (int c = g_offset(axis); c < g_offset(axis + 1); ++c) {
       const auto g = line_of(slopes, c);
       unrolled<Length>([&](int p) { slopes(c, p * stride) = along.derivative(p, g); });
+      for (int end = 0; end < (M::nonlinear_g_size > 0 ? 2 : 0); ++end) {
+        Value& total = (g_traces + end)(c - g_offset(axis));
+        total = along.plus_trace(total, end, g);
+      }
     }
   }
 

@@ -35,13 +35,15 @@ struct StageWork {
 
   struct Scratch {
     Block<Value, M::state_size> stage;
-    Block<Value, variables> flux_traces;  ///< per side, time-averaged
+    Block<Value, variables> flux_traces;         ///< per side, time-averaged
+    Block<Value, M::nonlinear_g_size> g_traces;  ///< likewise
     Block<Value, variables> pending;
     Block<Value, 1> unsolved;
 
     CRKFR_FUNCTION Scratch(Arena<Value>& arena, const Shape& shape, const StagePlan<Real>& plan)
         : stage(arena.template take<M::state_size>(shape.nodes())),
           flux_traces(arena.template take<variables>(shape.lines(), 2 * dim)),
+          g_traces(arena.template take<M::nonlinear_g_size>(shape.lines(), 2 * dim)),
           pending(arena.template take<variables>(shape.nodes(), plan.pending_blocks)),
           unsolved(arena.template take<1>(shape.nodes(), has_source<Eq> ? 1 : 0)) {}
   };
@@ -106,6 +108,7 @@ struct StageWork {
     (published + (2 * axis + end))
         .store(line, join(weight * join(u, model.f(axis, u)), model.speeds(axis, u)));
     (s.flux_traces + (2 * axis + end)).store(line, Variables{});
+    (s.g_traces + (2 * axis + end)).store(line, Vec<Value, M::nonlinear_g_size>{});
   }
 
   /// Whether stage `i` has yet to enter the averages of the state.
@@ -136,6 +139,17 @@ struct StageWork {
     for (int side = 0; side < 2 * dim && !scheme.options.evaluates_face_flux; ++side) {
       crew.each(shape.lines(), [&](int line) {
         (published + side).store(line, (s.flux_traces + side).load(line), Trace::flux);
+      });
+    }
+    if constexpr (M::nonlinear_g_size > 0) {
+      unrolled<dim>([&](int axis) {
+        each_end(crew, 0, scheme.options.extrapolates_g ? shape.lines() : 0,
+                 [&](int line, int end) {
+                   const auto face = published + (2 * axis + end);
+                   const auto at_trace = model.g(axis, face.template load<M::state_size>(line));
+                   face.store(line, (s.g_traces + (2 * axis + end)).load(line) - at_trace,
+                              Trace::g_defect);
+                 });
       });
     }
     if constexpr (has_source<Eq>) {

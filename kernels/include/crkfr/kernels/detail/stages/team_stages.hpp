@@ -57,6 +57,11 @@ class TeamStages {
         const Block<Value, variables> f{fluxes_.data, shape.nodes()};
         (work.s.flux_traces + (2 * axis + end))
             .add(line, weight, trace(grid, shape, f, axis, line, end));
+        if constexpr (M::nonlinear_g_size > 0) {
+          const Block<Value, M::g_size> g{&fluxes_(variables), shape.nodes()};
+          (work.s.g_traces + (2 * axis + end))
+              .add(line, weight, trace(grid, shape, g, axis, line, end));
+        }
         if (work.is_averaged(i)) work.average_face(weight, axis, line, end);
       });
     }

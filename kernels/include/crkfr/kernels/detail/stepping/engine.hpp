@@ -61,9 +61,8 @@ class Engine {
                            {Part::of(fields.traces, sides), Part::of(fields.subcell_traces, sides),
                             Part::of(fields.blend, 1)});
     if (scheme.options.limited) {
-      summary_exchange_.connect(
-          space, tables, communicator.get(),
-          {Part::of(fields.summaries, 1), Part::of(fields.edges, sides), Part{}});
+      summary_exchange_.connect(space, tables, communicator.get(),
+                                {Part::of(fields.summaries, 1), Part::of(fields.edges, 0), Part{}});
     }
   }
 
@@ -113,12 +112,14 @@ class Engine {
     return dt;
   }
 
-  /// In a step that is redone every element is troubled, and after that first order too.
+  /// In a step that is redone every element is at risk, and after that first order too.
   void begin_step(const Space& space, double step, double end) {
     dt = step;
     end_time = end;
-    scheme.options.all_troubled = discarded_ > 0;
-    scheme.options.reconstructs = fields.edges.exists() && discarded_ < 2;
+    scheme.options.all_at_risk = discarded_ > 0;
+    scheme.options.reconstructs = scheme.options.limited &&
+                                  settings.limiter.reconstruction != Reconstruction::first_order &&
+                                  discarded_ < 2;
     if constexpr (has_begin_step<Eq>) {
       scheme.model.equation.begin_step(StepRates{present_.values[Reduced::wave_rate],
                                                  present_.values[Reduced::drift_rate],
@@ -130,10 +131,8 @@ class Engine {
 
   void start_blending(const Space& space) {
     if (!scheme.options.limited) return;
-    if (fields.edges.exists()) {
-      launch_edges(space, scheme, fields);
-      launch_boundaries(space, scheme, fields, GhostWork::edges);
-    }
+    launch_edges(space, scheme, fields);
+    launch_boundaries(space, scheme, fields, GhostWork::edges);
     summary_exchange_.start(space);
   }
 
@@ -250,8 +249,8 @@ class Engine {
   void remember(const Reduced& found) {
     present_ = found;
     discarded_ = 0;
-    report.constraint_minima.resize(M::constraint_count);
-    for (int k = 0; k < M::constraint_count; ++k) {
+    report.constraint_minima.resize(M::named_constraints);
+    for (int k = 0; k < M::named_constraints; ++k) {
       report.constraint_minima[k] = -found.values[Reduced::negated_minima + k];
     }
   }

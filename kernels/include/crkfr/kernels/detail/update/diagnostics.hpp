@@ -1,8 +1,8 @@
 #pragma once
 
-#include <crkfr/kernels/detail/element.hpp>
-#include <crkfr/kernels/detail/limiting/admissibility.hpp>
 #include <crkfr/kernels/detail/limiting/indicator.hpp>
+#include <crkfr/kernels/detail/limiting/roughness.hpp>
+#include <crkfr/kernels/detail/limiting/scaling.hpp>
 #include <crkfr/kernels/detail/update/element_work.hpp>
 
 namespace crkfr::detail {
@@ -15,6 +15,7 @@ struct DiagnosticsPass {
   using M = Model<Eq>;
   using Diagnostics = typename Layout<Eq>::Diagnostics;
   using Value = typename Work::Value;
+  using Mask = typename Work::Mask;
   using State = typename Work::State;
   static constexpr int dim = M::dimension;
   static constexpr int count = M::constraint_count;
@@ -22,78 +23,95 @@ struct DiagnosticsPass {
 
   /// An element is steep if a constraint somewhere falls below this share of that of its mean.
   static constexpr double steep_share = 0.5;
+  /// It is cold if a constraint's mean over the nodes is below this share of that of its mean.
+  static constexpr double cold_share = 0.8;
 
   const Work& work;
   Block<Value, Layout<Eq>::Summary::size> summary;
   Block<Value, Diagnostics::size> diagnostics;
 
-  [[nodiscard]] CRKFR_FUNCTION State mean() const {
-    return work.crew.sum(work.spare, work.shape.nodes(), [&](int node) {
-      return work.scheme.grid.basis().element_weights[node] * work.u.load(node);
+  struct Measures {
+    State mean;
+    Constraints at_mean;
+    Constraints smallest;
+    /// Resolved flow with a pressure so tiny that the smallest errors look like a shock.
+    Mask is_cold;
+  };
+
+  [[nodiscard]] CRKFR_FUNCTION Constraints constraints(const State& u) const {
+    return ordered_constraints(work.model, u);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION Mask is_below(const Constraints& values,
+                                             const Constraints& reference, double share) const {
+    Mask below{};
+    unrolled<M::named_constraints>(
+        [&](int k) { below = below || values[k] < share * reference[k]; });
+    return below;
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION Mask keeps_constraints(const Constraints& values) const {
+    Mask fine = !Mask{};
+    unrolled<count>([&](int k) {
+      if (!M::is_best_effort(k)) fine = fine && values[k] > 0;
     });
+    return fine;
   }
 
-  template <class F>
-  CRKFR_FUNCTION auto minimum_over_traces(const F& f) const {
-    const int lines = work.shape.lines();
-    auto smallest =
-        make_vec<decltype(f(State{}))::size>([](int) { return Value(Limits<Value>::huge); });
-    for (int axis = 0; axis < dim; ++axis) {
-      smallest = min(smallest, work.crew.minimum(work.spare, 2 * lines, [&](int point) {
-        const int end = point >= lines ? 1 : 0;
-        return f(trace(work.scheme.grid, work.shape, work.u, axis, point - end * lines, end));
-      }));
-    }
-    return smallest;
+  [[nodiscard]] CRKFR_FUNCTION Value alpha_of(const Roughness<Value>& rough) const {
+    return sharp_alpha(work.shape.length() - 1, rough.high_modes);
   }
 
-  /// Scales the lanes in `active` towards their mean, until no constraint at a trace is below a
-  /// tenth of that of the mean. The next step takes its wave speeds from the traces.
-  CRKFR_DETAIL_OUTLINED void scale_traces(const State& centre, const typename Work::Mask& active,
-                                          bool flatten) const {
-    const Constraints at_mean = work.model.constraints(centre);
-    for (int k = 0; k < count; ++k) {
-      if (M::is_nodes_only(k)) continue;
-      const Value floor = floor_share * pick(at_mean, k);
-      const Value theta = flatten
-                              ? select(active, Value(0), Value(1))
-                              : minimum_over_traces([&](const State& trace) {
-                                  return Vec<Value, 1>{admissible_share(
-                                      work.model, k, centre, trace, floor, active && floor > 0)};
-                                })[0];
-      work.pull_towards([&](int) { return slice<M::variables>(centre); }, theta);
-    }
+  [[nodiscard]] CRKFR_FUNCTION Mask is_cold(const Measures& m) const {
+    Mask cold = is_below(m.smallest, m.at_mean, cold_share);
+    if (work.scheme.options.subcells_only || !work.crew.needs(cold)) return Mask{};
+    const auto typical =
+        work.mean_over_nodes([&](int node) { return constraints(work.u.load(node)); });
+    cold = is_below(typical, m.at_mean, cold_share);
+    // The sharp limiter finds the roughness of every element anyway.
+    if (work.scheme.options.is_sharp || !work.crew.needs(cold)) return cold;
+    return cold && alpha_of(roughness(work, m.mean)) <= 0;
   }
 
-  /// The mean, and the smallest constraints. With `scales`, the traces are made admissible first.
-  CRKFR_FUNCTION State measure(bool scales, Constraints& smallest, Constraints& at_mean) const {
-    const auto constraints = [&](const State& u) { return ordered_constraints(work.model, u); };
+  /// Mends the nodes in the lanes of `mends`, and with `scales` the traces, before it measures.
+  [[nodiscard]] CRKFR_FUNCTION Measures measure(Mask mends, bool scales) const {
     const Options& options = work.scheme.options;
-    for (int pass = 0;; ++pass) {
-      const State centre = mean();
+    for (int pass = 0;;) {
+      Measures m{work.mean_over_nodes([&](int node) { return work.u.load(node); }), {}, {}, Mask{}};
       if constexpr (count == 0) {
-        return centre;
+        return m;
       } else {
-        at_mean = constraints(centre);
-        smallest =
+        m.at_mean = constraints(m.mean);
+        m.smallest =
             work.minimum_over_nodes([&](int node) { return constraints(work.u.load(node)); });
-        if (!options.limited || !options.has_inner_nodes_only) return centre;
+        if (!options.limited) return m;
+        const Mask nodes_are_fine = is_finite(m.mean) && keeps_constraints(m.smallest);
+        mends = mends && !nodes_are_fine && is_finite(m.mean) && keeps_constraints(m.at_mean);
+        if (work.crew.needs(mends)) {
+          scale_towards_mean(work, m.mean, mends, Scaling::nodes);
+          mends = Mask{};
+          continue;
+        }
+        m.is_cold = is_cold(m);
+        // The next step takes its wave speeds from the traces, but a sharp face does without them.
+        if (options.is_sharp || !options.has_inner_nodes_only) return m;
 
-        const Constraints at_traces = minimum_over_traces(constraints);
-        auto nodes_are_fine = is_finite(centre);
-        auto too_low = !nodes_are_fine;
+        const Constraints at_traces =
+            minimum_over_traces(work, [&](const State& u) { return constraints(u); });
+        Mask too_low{};
         unrolled<count>([&](int k) {
-          if (!M::is_best_effort(k)) nodes_are_fine = nodes_are_fine && smallest[k] > 0;
           if (M::is_nodes_only(k)) return;
           // As in the final limiter, the second pass is for what round-off has undone.
-          const auto low = pass == 0 ? at_traces[k] < floor_share * at_mean[k] : at_traces[k] <= 0;
-          too_low = too_low || (low && at_mean[k] > 0);
-          smallest[k] = min(smallest[k], at_traces[k]);
+          const auto low =
+              pass == 0 ? at_traces[k] < floor_share * m.at_mean[k] : at_traces[k] <= 0;
+          too_low = too_low || (low && m.at_mean[k] > 0);
+          m.smallest[k] = select(m.is_cold, m.smallest[k], min(m.smallest[k], at_traces[k]));
         });
         // Scaling would hide a bad node, and that has to fail the step.
-        if (!scales || !work.crew.needs(too_low && nodes_are_fine)) return centre;
-        scale_traces(centre, too_low && nodes_are_fine, pass == 1);
-        if (pass == 1) scales = false;
+        too_low = too_low && nodes_are_fine && !m.is_cold;
+        if (!scales || !work.crew.needs(too_low)) return m;
+        scale_towards_mean(work, m.mean, too_low, pass == 0 ? Scaling::traces : Scaling::flat);
+        scales = ++pass < 2;
       }
     }
   }
@@ -119,49 +137,63 @@ struct DiagnosticsPass {
     return rate;
   }
 
-  CRKFR_FUNCTION void operator()(bool scales, const Value& unsolved,
+  CRKFR_FUNCTION void operator()(const Mask& mends, bool scales, const Value& unsolved,
                                  const Block<Value, 1>& scratch) const {
-    const auto& scheme = work.scheme;
+    const Options& options = work.scheme.options;
     const auto flag = [](const auto& mask) { return select(mask, Value(1), Value(0)); };
-    Constraints smallest{};
-    Constraints at_mean{};
-    const State centre = measure(scales, smallest, at_mean);
-    const auto rates = wave_rates(centre);
+    const Measures m = measure(mends, scales);
+    const auto rates = wave_rates(m.mean);
 
     Value fault = Fault::none;
     Value tolerated = 0;
-    Value steep = 0;
-    unrolled<count>([&](int reversed) {
-      const int k = count - 1 - reversed;
-      if (M::is_best_effort(k) && !scheme.options.tolerates_nothing) {
-        tolerated = max(tolerated, flag(smallest[k] <= 0));
+    unrolled<M::named_constraints>([&](int reversed) {
+      const int k = M::named_constraints - 1 - reversed;
+      if (M::is_best_effort(k) && !options.tolerates_nothing) {
+        tolerated = max(tolerated, flag(m.smallest[k] <= 0));
       } else {
-        fault = select(smallest[k] <= 0, Value(Fault::first_constraint + k), fault);
+        fault = select(m.smallest[k] <= 0, Value(Fault::first_constraint + k), fault);
       }
-      steep = max(steep, flag(smallest[k] < steep_share * at_mean[k]));
     });
     fault = select(fault > 0 || is_finite(rates), fault, Value(Fault::not_finite));
-    fault = select(is_finite(centre), fault, Value(Fault::not_finite));
+    fault = select(is_finite(m.mean), fault, Value(Fault::not_finite));
     fault = select(unsolved > 0, Value(Fault::unsolved), fault);
 
-    Value alpha = 0;
-    auto subcell_rates = rates;
-    if (scheme.options.limited) {
-      alpha = scheme.options.subcells_only ? Value(1) : blending_factor(work, centre, scratch);
-      // In a rough element the mean says little about the fastest node.
-      if (const auto rough = alpha > 0 || steep > 0; work.crew.needs(rough)) {
-        const auto fastest = work.minimum_over_nodes(
-            [&](int node) { return Value(-1) * wave_rates(work.u.load(node)); });
-        subcell_rates = select(rough, Value(-1) * fastest, rates);
+    Value alpha = options.subcells_only ? 1 : 0;
+    Value slope = 0;
+    Mask cold = m.is_cold;
+    if (options.limited && !options.subcells_only) {
+      if (!options.is_sharp || options.indicator_bits > 1)
+        alpha = blending_factor(work, m.mean, scratch);
+      if (options.is_sharp) {
+        const Roughness<Value> rough = roughness(work, m.mean);
+        slope = rough.slope;
+        cold = cold && alpha_of(rough) <= 0;
+        if ((options.indicator_bits & 1U) != 0)
+          alpha = max(alpha, min(alpha_of(rough), options.alpha_max));
       }
+      alpha = select(cold, Value(0), alpha);
+    }
+    Mask steep{};
+    unrolled<count>([&](int k) {
+      const Mask varies = m.smallest[k] < steep_share * m.at_mean[k];
+      steep = steep || (M::is_nodes_only(k) ? varies : varies && !cold);
+    });
+
+    // In a rough element the mean says little about the fastest node.
+    auto subcell_rates = rates;
+    const Mask rough = options.is_sharp && count > 0 ? steep : steep || alpha > 0;
+    if (options.limited && work.crew.needs(rough)) {
+      const auto fastest = work.minimum_over_nodes(
+          [&](int node) { return Value(-1) * wave_rates(work.u.load(node)); });
+      subcell_rates = select(rough, Value(-1) * fastest, rates);
     }
 
     work.crew.once([&] {
-      summary.store(0, join(centre, Vec<Value, 2>{alpha, steep}));
+      summary.store(0, join(m.mean, Vec<Value, 4>{alpha, flag(steep), flag(cold), slope}));
       diagnostics.store(0, subcell_rates, Diagnostics::subcell_rates);
-      diagnostics.store(0, smallest, Diagnostics::minima);
+      diagnostics.store(0, m.smallest, Diagnostics::minima);
       diagnostics(Diagnostics::wave_rate) = sum(rates);
-      diagnostics(Diagnostics::drift_rate) = drift_rate(centre);
+      diagnostics(Diagnostics::drift_rate) = drift_rate(m.mean);
       diagnostics(Diagnostics::fault) = fault;
       diagnostics(Diagnostics::tolerated) = tolerated;
     });

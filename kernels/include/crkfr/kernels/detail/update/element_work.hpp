@@ -34,6 +34,12 @@ struct ElementWork {
     return crew.minimum(spare, shape.nodes(), f);
   }
 
+  template <class F>
+  CRKFR_FUNCTION auto mean_over_nodes(const F& f) const {
+    return crew.sum(spare, shape.nodes(),
+                    [&](int node) { return scheme.grid.basis().element_weights[node] * f(node); });
+  }
+
   /// Moves the variables at each node towards `safe(node)`, keeping the share `theta`.
   template <class Safe>
   CRKFR_FUNCTION void pull_towards(const Safe& safe, const Value& theta) const {

@@ -36,6 +36,7 @@ struct UpdateKernel {
   typename Target::real_type dt;
   In<Target, M::state_size> old;
   In<Target, M::flux_size> face_fluxes;
+  In<Target, M::flux_size> subcell_fluxes;
   In<Target, L::Trace::size> traces;
   In<Target, L::SubcellTrace::size> subcell_traces;
   In<Target, L::Blend::size> blend;
@@ -82,11 +83,14 @@ struct UpdateKernel {
       // A later launch that only limits must not lose the failure.
       if constexpr (has_source<Eq>) crew.once([&] { failed_solves[batch](0) = unsolved; });
     }
+    typename Work::Mask mends{};
     if (phases.limit_nodes && scheme.options.limited) {
-      apply_final_limiter(work, subcell_update[batch], blend[batch](L::Blend::troubled) > 0);
+      const Value treatment = blend[batch](L::Blend::treatment);
+      apply_final_limiter(work, subcell_update[batch], treatment >= Treatment::at_risk);
+      mends = treatment >= Treatment::scaled && treatment < Treatment::at_risk;
     }
-    DiagnosticsPass<Eq, Target>{work, summaries[batch], diagnostics[batch]}(phases.scale_traces,
-                                                                            unsolved, s.nodal);
+    DiagnosticsPass<Eq, Target>{work, summaries[batch], diagnostics[batch]}(
+        mends, phases.scale_traces, unsolved, s.nodal);
 
     if constexpr (!is_serial) {
       crew.each(scheme.grid.shape.nodes(),
@@ -94,33 +98,45 @@ struct UpdateKernel {
     }
   }
 
-  /// Each face's flux as seen from the state that the element published in `traces`.
-  template <class Traces>
-  CRKFR_FUNCTION void collect_face_terms(const Work& work, const Scratch& s,
-                                         const Traces& published) const {
+  /// Calls f(axis, line, end, flux) at each face point. `flux(field)` is what a field holds there.
+  template <class F>
+  CRKFR_FUNCTION void each_face(const Work& work, const F& f) const {
     const auto& grid = scheme.grid;
     unrolled<dim>([&](int axis) {
       const Gather<Value> above = grid.across(work.batch, 2 * axis + 1);
       const RowMap faces = grid.face_rows(axis);
-      each_end(work.crew, 0, scheme.grid.shape.lines(), [&](int line, int end) {
-        const int side = 2 * axis + end;
-        const auto face = end == 0 ? face_fluxes[faces(work.batch)].load(line)
-                                   : above.template load<M::flux_size>(face_fluxes, faces, line);
-        const auto own =
-            published[grid.side_rows(side)(work.batch)].template load<M::state_size>(line);
-        (s.face_terms + side).store(line, seen_from(work.model, axis, own, face));
-
-        if (end == 1) face_fluxes[faces(above.upcoming())].prefetch(line);
-        if constexpr (M::g_size > 0) {
-          published[grid.side_rows(side)(work.batch + 1)].template prefetch<M::state_size>(line);
-        }
+      each_end(work.crew, 0, grid.shape.lines(), [&](int line, int end) {
+        f(axis, line, end, [&](const In<Target, M::flux_size>& field) {
+          if (end == 0) return field[faces(work.batch)].load(line);
+          field[faces(above.upcoming())].prefetch(line);
+          return above.template load<M::flux_size>(field, faces, line);
+        });
       });
+      work.crew.sync();
     });
-    work.crew.sync();
+  }
+
+  /// The state that the element published at a face point.
+  template <int Components>
+  CRKFR_FUNCTION auto own_state(const In<Target, Components>& published, int batch, int side,
+                                int line) const {
+    const auto own = published[scheme.grid.side_rows(side)(batch)];
+    if constexpr (M::g_size > 0) (own + 2 * dim).template prefetch<M::state_size>(line);
+    return own.template load<M::state_size>(line);
   }
 
   CRKFR_FUNCTION void correct(const Work& work, const Scratch& s) const {
-    collect_face_terms(work, s, traces);
+    each_face(work, [&](int axis, int line, int end, const auto& flux) {
+      const int side = 2 * axis + end;
+      auto face = flux(face_fluxes);
+      unrolled<M::nonlinear_g_size>([&](int c) {
+        face[variables + c] -=
+            traces[scheme.grid.side_rows(side)(work.batch)](L::Trace::g_defect + c, line);
+      });
+      (s.face_terms + side)
+          .store(line,
+                 seen_from(work.model, axis, own_state(traces, work.batch, side, line), face));
+    });
     work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
       const Variables divergence = lifted(scheme.grid, scheme.grid.shape, scheme.grid.basis().lift,
                                           s.face_terms, work.batch, node);
@@ -132,13 +148,24 @@ struct UpdateKernel {
 
   /// Returns a positive number where an implicit solve failed.
   CRKFR_FUNCTION Value blend_in_subcells(const Work& work, const Scratch& s) const {
-    const auto troubled = blend[work.batch](L::Blend::troubled) > 0;
+    const auto troubled = blend[work.batch](L::Blend::treatment) >= Treatment::troubled;
     if (!work.crew.needs(troubled)) return 0;
     const Value high_share = 1 - blend[work.batch](L::Blend::alpha);
     const bool solves = has_source<Eq> && scheme.options.has_source && scheme.options.is_implicit;
     const auto stored_low = subcell_update[work.batch];
 
-    collect_face_terms(work, s, subcell_traces);
+    const bool has_two_fluxes = subcell_fluxes.data != face_fluxes.data;
+    each_face(work, [&](int axis, int line, int end, const auto& flux) {
+      const auto own = own_state(subcell_traces, work.batch, 2 * axis + end, line);
+      const auto shared = flux(subcell_fluxes);
+      (s.face_terms + (2 * axis + end)).store(line, seen_from(work.model, axis, own, shared));
+      if (!has_two_fluxes) return;
+      // What the polynomial did not take goes to its outermost node, so that both updates conserve.
+      const Variables rest = work.model.contract(axis, own, shared - flux(face_fluxes));
+      const Value weight = (1 - 2 * end) * dt * scheme.grid.basis().inverse_weights[0] *
+                           scheme.grid.inverse_width(work.batch, axis);
+      work.u.add(work.shape.end_node(axis, line, end), weight, select(troubled, rest, Variables{}));
+    });
     work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
       const auto high = work.u.load(node);
       Variables low = stored_low.load(node) - dt * lifted(scheme.grid, scheme.grid.shape,
@@ -169,9 +196,10 @@ void launch_update(const typename Target::execution_space& space, const Scheme<E
       phases.correct ? "crkfr::update" : "crkfr::diagnostics", space, scheme.grid.batches,
       scheme.grid.shape.nodes(), scheme.options.team_size,
       UpdateKernel<Eq, Target>{scheme, phases, static_cast<typename Target::real_type>(dt),
-                               fields.u, fields.face_fluxes, fields.traces, fields.subcell_traces,
-                               fields.blend, phases.on_next ? fields.next : fields.u, fields.low,
-                               fields.unsolved, fields.summaries, fields.diagnostics});
+                               fields.u, fields.face_fluxes, fields.subcell_fluxes, fields.traces,
+                               fields.subcell_traces, fields.blend,
+                               phases.on_next ? fields.next : fields.u, fields.low, fields.unsolved,
+                               fields.summaries, fields.diagnostics});
 }
 
 }  // namespace crkfr::detail

@@ -1,0 +1,184 @@
+#pragma once
+
+#include <crkfr/kernels/detail/faces/sharp_flux.hpp>
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/limiting/edges.hpp>
+
+namespace crkfr::detail {
+
+/// What the face kernel reads.
+template <class Eq, class Target>
+struct FaceInputs {
+  using L = Layout<Eq>;
+
+  In<Target, L::Trace::size> traces;
+  In<Target, L::SubcellTrace::size> subcell_traces;
+  In<Target, L::Blend::size> blend;
+  EdgeNodes<Eq, Target> nodes;
+};
+
+/// The lower faces of a batch along one axis, of which some have a troubled element. Blends their
+/// high-order flux with the subcell flux, and limits it so that the subcells stay admissible.
+/// Side 0 of a face is the element below, and side 1 the one above.
+template <class Eq, class Target>
+struct TroubledFaces {
+  using M = Model<Eq>;
+  using L = Layout<Eq>;
+  using SubcellTrace = typename L::SubcellTrace;
+  using Value = typename Target::value_type;
+  using Mask = typename Value::mask_type;
+  using State = Vec<Value, M::state_size>;
+  using Flux = Vec<Value, M::flux_size>;
+  static constexpr int variables = M::variables;
+
+  const Scheme<Eq, Target>& scheme;
+  const FaceInputs<Eq, Target>& in;
+  const Gather<Value>& below;
+  int batch;
+  int axis;
+  Value dt;
+  Vec<Value, 2> alpha;
+  Vec<Value, 2> treatment;
+
+  /// One flux for the polynomials, and one for the subcells.
+  struct Fluxes {
+    Flux lifted;
+    Flux shared;
+  };
+
+  [[nodiscard]] CRKFR_FUNCTION Mask is_troubled(int side) const {
+    return treatment[side] >= Treatment::troubled;
+  }
+  [[nodiscard]] CRKFR_FUNCTION Mask is_at_risk(int side) const {
+    return treatment[side] >= Treatment::at_risk;
+  }
+  [[nodiscard]] CRKFR_FUNCTION Mask is_troubled() const { return is_troubled(0) || is_troubled(1); }
+
+  template <int Count, int Components>
+  [[nodiscard]] CRKFR_FUNCTION Vec<Value, Count> load(const In<Target, Components>& field, int side,
+                                                      int point, int first = 0) const {
+    const RowMap rows = scheme.grid.side_rows(2 * axis + 1 - side);
+    return side == 0 ? below.template load<Count>(field, rows, point, first)
+                     : field[rows(batch)].template load<Count>(point, first);
+  }
+
+  [[nodiscard]] CRKFR_DETAIL_OUTLINED State node(int side, int point) const {
+    const auto above = Slots<Value>::of_batch(batch);
+    return in.nodes.load(scheme.grid, side == 0 ? scheme.grid.across(above, 2 * axis) : above,
+                         2 * axis + 1 - side, point);
+  }
+
+  /// The state of the subcell scheme. An element that is not troubled has only its node to offer,
+  /// or under the sharp limiter its time-averaged trace, which is as accurate as a reconstruction.
+  [[nodiscard]] CRKFR_FUNCTION State subcell_state(int side, int point) const {
+    State state = load<M::state_size>(in.subcell_traces, side, point);
+    Mask lacks = is_troubled() && !is_troubled(side);
+    if (scheme.options.is_sharp && any(lacks)) {
+      state = select(lacks, load<M::state_size>(in.traces, side, point), state);
+      lacks = lacks && !scheme.model.is_admissible(state);
+    }
+    return any(lacks) ? select(lacks, node(side, point), state) : state;
+  }
+
+  /// The weight that `candidate` may have beside `safe`. Both sides get the smaller one, which
+  /// keeps the flux conservative.
+  [[nodiscard]] CRKFR_DETAIL_OUTLINED Value allowed_share(int point, const Flux& safe,
+                                                          const Flux& candidate) const {
+    Value theta = 1;
+    for (int side = 0; side < 2; ++side) {
+      if (!any(is_at_risk(side))) continue;
+      const auto own = load<SubcellTrace::size>(in.subcell_traces, side, point);
+      const State state = slice<M::state_size>(own);
+      const auto outermost = [&](const Flux& face) {
+        const auto seen = along<M::dimension>(
+            axis, [&](int d) { return seen_from(scheme.model, d, state, face); });
+        return replaced(state, slice<variables>(own, SubcellTrace::base) +
+                                   (2 * side - 1) * own[SubcellTrace::courant] * seen);
+      };
+      const State safe_update = outermost(safe);
+      const State update = outermost(candidate);
+      const auto share = [&](const State& reference) {
+        return share_for_all(scheme.model, safe_update, update, reference, is_at_risk(side));
+      };
+      // The first-order flux smears a contact, so the sharp limiter takes its floors from the state
+      // before the step: from the face, or from the node if those are lower.
+      Value own_share = share(scheme.options.is_sharp ? state : safe_update);
+      if (scheme.options.is_sharp && any(own_share < 1))
+        own_share = max(own_share, share(node(side, point)));
+      theta = min(theta, own_share);
+    }
+    return theta;
+  }
+
+  /// Both updates take one flux, blended by the mean alpha of the two sides.
+  [[nodiscard]] CRKFR_FUNCTION Flux blended(int point, const Flux& high) const {
+    const Flux low =
+        subcell_flux(scheme.model, axis, subcell_state(0, point), subcell_state(1, point), dt);
+    const Value high_share = select(is_finite(high), 1 - 0.5 * sum(alpha), Value(0));
+    const Flux flux = mix(low, high, select(is_troubled(), high_share, Value(1)));
+    return M::constraint_count > 0 ? mix(low, flux, allowed_share(point, low, flux)) : flux;
+  }
+
+  /// The flux that conservation goes by is blended by the larger alpha. The polynomials take only
+  /// the excess of that over the smaller one: if each scheme has its own flux on the faces along a
+  /// planar shock, the shock stays planar.
+  [[nodiscard]] CRKFR_FUNCTION Fluxes sharp(int point, const Flux& rusanov_flux) const {
+    const M& model = scheme.model;
+    Value guard = scheme.options.reconstructs ? 0 : 1;
+    unrolled<2>([&](int side) {
+      const Value own = load<1>(in.subcell_traces, side, point, SubcellTrace::guard)[0];
+      guard = max(select(is_troubled(side), own, Value(0)), guard);
+    });
+    const Flux low = sharp_flux(model, axis, model.primitive_state(subcell_state(0, point)),
+                                model.primitive_state(subcell_state(1, point)), guard, dt);
+    const Value least = min(alpha[0], alpha[1]);
+    const Value most = max(alpha[0], alpha[1]);
+    Fluxes result{low, low};
+    if (any(is_troubled() && most < 1)) {
+      const Flux high = high_order_flux(point, rusanov_flux, guard);
+      result.lifted =
+          mix(low, high, select(is_finite(high) && most < 1, (1 - most) / (1 - least), Value(0)));
+      result.shared = mix(low, result.lifted, 1 - least);
+    }
+    if constexpr (M::constraint_count > 0) {
+      if (any(is_at_risk(0) || is_at_risk(1))) limit(point, low, result);
+    }
+    result.lifted = select(is_troubled(), result.lifted, rusanov_flux);
+    return result;
+  }
+
+  /// The time-averaged fluxes, with the Riemann solver's dissipation of the averaged traces in
+  /// place of Rusanov's. Not finite if one of those traces is not admissible.
+  [[nodiscard]] CRKFR_FUNCTION Flux high_order_flux(int point, const Flux& rusanov_flux,
+                                                    const Value& guard) const {
+    const M& model = scheme.model;
+    Vec<State, 2> traces;
+    Vec<Value, variables> excess{};
+    unrolled<2>([&](int side) {
+      traces[side] = load<M::state_size>(in.traces, side, point);
+      excess = excess + load<variables>(in.traces, side, point, L::Trace::flux) -
+               model.f(axis, traces[side]);
+    });
+    const Flux solved = sharp_flux(model, axis, model.primitive_state(traces[0]),
+                                   model.primitive_state(traces[1]), guard, dt);
+    const Mask usable = model.is_admissible(traces[0]) && model.is_admissible(traces[1]);
+    return replaced(rusanov_flux,
+                    slice<variables>(solved) + select(usable, Value(0.5), Value(NAN)) * excess);
+  }
+
+  /// Retreats to the sharp subcell flux, and if that is not enough to the first-order one.
+  CRKFR_FUNCTION void limit(int point, const Flux& low, Fluxes& fluxes) const {
+    Flux safe = low;
+    Mask is_open = is_troubled();
+    for (int retreat = 0; retreat < 2; ++retreat) {
+      const Value theta = select(is_open, allowed_share(point, safe, fluxes.shared), Value(1));
+      if (!any(theta < 1)) return;
+      fluxes = {mix(safe, fluxes.lifted, theta), mix(safe, fluxes.shared, theta)};
+      is_open = theta <= 0;
+      if (retreat > 0 || !any(is_open)) return;
+      safe = subcell_flux(scheme.model, axis, node(0, point), node(1, point), dt);
+    }
+  }
+};
+
+}  // namespace crkfr::detail

@@ -1,0 +1,199 @@
+#pragma once
+
+#include <crkfr/kernels/detail/implicit/newton.hpp>
+#include <crkfr/kernels/detail/limiting/admissibility.hpp>
+#include <crkfr/kernels/detail/limiting/slopes.hpp>
+#include <crkfr/kernels/detail/limiting/subcell_work.hpp>
+
+namespace crkfr::detail {
+
+/// The MUSCL-Hancock scheme: limited linear profiles in the subcells, advanced by half a step.
+/// They are profiles of the primitive variables under the sharp limiter, and otherwise of the
+/// conserved ones. Without reconstruction they are the nodes themselves.
+template <class Eq, class Target>
+class Profiles {
+  using Work = SubcellWork<Eq, Target>;
+  using M = Model<Eq>;
+  using Value = typename Work::Value;
+  using State = typename Work::State;
+  using Variables = typename Work::Variables;
+  static constexpr int dim = M::dimension;
+  static constexpr int variables = M::variables;
+
+  // The shock strengths from which on the guard rises and the slopes flatten. Flattening damps the
+  // noise of a slow shock, but adds to the error of a non-conservative product, such as div B.
+  static constexpr double guard_onset = 1;
+  static constexpr double flattening_onset = M::g_size > 0 ? 15 : 3;
+
+ public:
+  struct Scratch {
+    Block<Value, M::state_size> centres;
+    Block<Value, variables> slopes;  ///< per axis
+    Block<Value, 1> guards;
+
+    CRKFR_FUNCTION Scratch(Arena<Value>& arena, int nodes, bool reconstructs)
+        : centres(arena.template take<M::state_size>(nodes, reconstructs ? 1 : 0)),
+          slopes(arena.template take<variables>(nodes, reconstructs ? dim : 0)),
+          guards(arena.template take<1>(nodes, reconstructs ? 1 : 0)) {}
+  };
+
+  CRKFR_FUNCTION Profiles(const Work& work, const Scratch& scratch)
+      : work_(work),
+        s_(scratch),
+        reconstructs_(work.scheme.options.reconstructs),
+        in_primitives_(reconstructs_ && work.scheme.options.is_sharp) {}
+
+  CRKFR_FUNCTION void reconstruct() const {
+    if (!reconstructs_) return;
+    const int nodes = work_.shape.nodes();
+    work_.crew.each(nodes,
+                    [&](int node) { s_.centres.store(node, from_conserved(work_.u.load(node))); });
+    work_.crew.sync();
+    work_.crew.each(nodes, [&](int node) { find_slopes(node); });
+    work_.crew.sync();
+    work_.crew.each(nodes, [&](int node) { predict(node); });
+    work_.crew.sync();
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION bool in_primitives() const { return in_primitives_; }
+
+  /// In the variables of the profiles.
+  [[nodiscard]] CRKFR_FUNCTION State on_face(int axis, int node, int end) const {
+    if (!reconstructs_) return work_.u.load(node);
+    return shifted(s_.centres.load(node), (s_.slopes + axis).load(node), offset(axis, node, end));
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION State face_state(int axis, int node, int end) const {
+    return to_conserved(on_face(axis, node, end));
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION State centre(int node) const {
+    return reconstructs_ ? to_conserved(s_.centres.load(node)) : work_.u.load(node);
+  }
+
+  /// How far the faces of a subcell go back to the Rusanov flux, from 0 to 1.
+  [[nodiscard]] CRKFR_FUNCTION Value guard(int node) const {
+    return in_primitives_ ? s_.guards(0, node) : Value(1);
+  }
+
+ private:
+  static CRKFR_FUNCTION State shifted(const State& u, const Variables& slope, const Value& offset) {
+    return replaced(u, slice<variables>(u) + offset * slope);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION State from_conserved(const State& u) const {
+    return in_primitives_ ? work_.model.primitive_state(u) : u;
+  }
+  [[nodiscard]] CRKFR_FUNCTION State to_conserved(const State& w) const {
+    return in_primitives_ ? work_.model.conserved_state(w) : w;
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION Value offset(int axis, int node, int end) const {
+    return work_.scheme.grid.basis().subcell_offset[end][work_.shape.position(axis, node)];
+  }
+
+  /// The next node below (0) or above (1), and the distance to it.
+  CRKFR_FUNCTION State neighbour(int axis, int node, int end, Value& distance) const {
+    const auto& grid = work_.scheme.grid;
+    const auto* nodes = grid.basis().nodes;
+    const int outward = 2 * end - 1;
+    const int p = work_.shape.position(axis, node);
+    if (p != end * (work_.shape.length() - 1)) {
+      distance = outward * Value(nodes[p + outward] - nodes[p]);
+      return s_.centres.load(node + outward * work_.shape.stride(axis));
+    }
+    const auto across = grid.across(work_.slots, 2 * axis + end);
+    distance = nodes[0] * (1 + pick(work_.inverse_widths, axis) / grid.inverse_width(across, axis));
+    return from_conserved(work_.beyond(axis, work_.shape.line(axis, node), end));
+  }
+
+  /// A strong shock along any axis raises the guard, and up to halves the slopes, along all of
+  /// them.
+  CRKFR_FUNCTION void find_slopes(int node) const {
+    const auto& basis = work_.scheme.grid.basis();
+    const State own = s_.centres.load(node);
+    Value strength = 0;
+    for (int axis = 0; axis < dim; ++axis) {
+      Stencil<Value, variables> stencil;
+      const State below = neighbour(axis, node, 0, stencil.distances[0]);
+      const State above = neighbour(axis, node, 1, stencil.distances[1]);
+      stencil.differences = {slice<variables>(own - below), slice<variables>(above - own)};
+      if (!in_primitives_) {
+        (s_.slopes + axis).store(node, conserved_slope(stencil, axis, node));
+        continue;
+      }
+      const int p = work_.shape.position(axis, node);
+      (s_.slopes + axis)
+          .store(node, stencil.steepest(
+                           Vec<Value, 2>{basis.subcell_reach[0][p], basis.subcell_reach[1][p]}));
+      if constexpr (offers_shock_strength<Eq>) {
+        strength = max(strength, along<dim>(axis, [&](int d) {
+                         return work_.model.equation.shock_strength(d, below, above);
+                       }));
+      }
+    }
+    s_.guards(0, node) = ramp(strength, guard_onset, 3 * guard_onset);
+    const Value flattening = 0.5 * ramp(strength, flattening_onset, 3 * flattening_onset);
+    for (int axis = 0; axis < dim && any(flattening > 0); ++axis) {
+      (s_.slopes + axis).store(node, (1 - flattening) * (s_.slopes + axis).load(node));
+    }
+  }
+
+  /// Slopes of conserved variables need scaling, so that the profile stays admissible.
+  [[nodiscard]] CRKFR_DETAIL_OUTLINED Variables
+  conserved_slope(const Stencil<Value, variables>& stencil, int axis, int node) const {
+    const Value alpha = work_.blend[Work::Blend::alpha];
+    const Variables slope = stencil.limited(2 - alpha);
+    Value theta = 1;
+    if constexpr (M::constraint_count > 0) {
+      const State u = work_.u.load(node);
+      for (int end = 0; end < 2; ++end) {
+        const State doubled = shifted(u, slope, 2 * offset(axis, node, end));
+        theta = min(theta, share_for_all(work_.model, u, doubled, u, alpha > 0));
+      }
+    }
+    return theta * slope;
+  }
+
+  /// A node keeps its plain state if a face state would be inadmissible, and without the sharp
+  /// limiter also if alpha is zero.
+  CRKFR_FUNCTION void predict(int node) const {
+    const Options& options = work_.scheme.options;
+    const M& model = work_.model;
+    const Value half_dt = work_.dt / 2;
+    const State u = work_.u.load(node);
+    Variables rate = work_.forcing(node);
+    unrolled<dim>([&](int axis) {
+      const auto change =
+          model.flux(axis, face_state(axis, node, 1)) - model.flux(axis, face_state(axis, node, 0));
+      rate =
+          rate - work_.inverse_widths[axis] *
+                     work_.scheme.grid.basis().inverse_weights[work_.shape.position(axis, node)] *
+                     model.contract(axis, u, change);
+    });
+    const bool solves = options.has_source && options.is_implicit;
+    if (options.has_source && !solves) rate = rate + evaluate_source(model.equation, u);
+    State half = shifted(u, rate, half_dt);
+    if (solves) half = replaced(half, solve_source(model.equation, half, half_dt));
+    const State plain = s_.centres.load(node);
+    s_.centres.store(node, from_conserved(half));
+
+    auto drops = Value(in_primitives_ ? 1 : 0) + work_.blend[Work::Blend::alpha] <= 0;
+    for (int side = 0; side < 2 * dim && any(work_.is_at_risk()); ++side) {
+      drops = drops ||
+              (work_.is_at_risk() && !model.is_admissible(face_state(side / 2, node, side % 2)));
+    }
+    if (!any(drops)) return;
+    s_.centres.store(node, select(drops, plain, s_.centres.load(node)));
+    for (int axis = 0; axis < dim; ++axis) {
+      (s_.slopes + axis).store(node, select(drops, Variables{}, (s_.slopes + axis).load(node)));
+    }
+  }
+
+  const Work& work_;
+  Scratch s_;
+  bool reconstructs_;
+  bool in_primitives_;
+};
+
+}  // namespace crkfr::detail

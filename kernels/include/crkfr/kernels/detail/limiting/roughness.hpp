@@ -1,0 +1,115 @@
+#pragma once
+
+// The sharp limiter's indicator. It compares changes of the primitive variables with natural sizes
+// of those, such as the speed of sound, so neither units nor a uniform drift matter to it.
+
+#include <crkfr/kernels/detail/update/element_work.hpp>
+
+namespace crkfr::detail {
+
+/// What the indicator looks at: the primitive variables of an equation that has sizes for them,
+/// and otherwise its one indicator variable.
+template <class Eq, class T, int N>
+CRKFR_FUNCTION auto sensed(const Model<Eq>& model, const Vec<T, N>& u) {
+  if constexpr (offers_primitive_scales<Eq>) {
+    return model.to_primitive(slice<Eq::variables>(u));
+  } else {
+    return Vec<T, 1>{model.indicator(u)};
+  }
+}
+
+/// One over the natural size of each sensed quantity.
+template <class Eq, class Target, class T, int N>
+CRKFR_FUNCTION Vec<T, N> inverse_scales(const Scheme<Eq, Target>& scheme, const Vec<T, N>& w) {
+  Vec<T, N> scales;
+  if constexpr (offers_primitive_scales<Eq>) {
+    scales = scheme.model.equation.primitive_scales(w);
+  } else {
+    scales[0] = max(abs(w[0]), T(indicator_is_positive<Eq> ? 0 : scheme.options.amplitude));
+  }
+  return make_vec<N>([&](int v) { return 1 / max(scales[v], Limits<T>::tiny); });
+}
+
+/// The sum of the squares of a change, each relative to its size.
+template <class T, int N>
+CRKFR_FUNCTION T relative_square(const Vec<T, N>& change, const Vec<T, N>& inverse_scale) {
+  const auto relative = make_vec<N>([&](int v) { return change[v] * inverse_scale[v]; });
+  return dot(relative, relative);
+}
+
+/// Mean squares over an element's lines, relative to the natural sizes.
+template <class T>
+struct Roughness {
+  /// Of the highest Legendre mode.
+  T high_modes;
+  /// Of the change across the element.
+  T slope;
+};
+
+template <class Eq, class Target, class Sensed>
+CRKFR_DETAIL_OUTLINED auto roughness_against(const ElementWork<Eq, Target>& work,
+                                             const Sensed& inverse_scale) {
+  using Value = typename Target::value_type;
+  const auto& basis = work.scheme.grid.basis();
+  const auto& shape = work.shape;
+  const int last = shape.length() - 1;
+  // A feature that is symmetric in the element may lack the highest mode. Below degree 3 the
+  // second highest is the slope or the mean, which smooth flow has too.
+  const Value second_weight = last < 3 ? 0 : 0.01;
+
+  Vec<Value, 2> total{};
+  for (int axis = 0; axis < Eq::dimension; ++axis) {
+    total = total + work.crew.sum(work.spare, shape.lines(), [&](int line) {
+      const auto nodes = work.u.from(shape.node(axis, line, 0));
+      const Sensed first = sensed(work.model, nodes.load(0));
+      Sensed highest{};
+      Sensed second{};
+      Sensed rise{};
+      for (int p = 1; p <= last; ++p) {
+        rise = sensed(work.model, nodes.load(p * shape.stride(axis))) - first;
+        add_scaled(highest, basis.to_modes[last][p], rise);
+        add_scaled(second, basis.to_modes[last - 1][p], rise);
+      }
+      return Vec<Value, 2>{relative_square(highest, inverse_scale) +
+                               second_weight * relative_square(second, inverse_scale),
+                           relative_square(rise, inverse_scale)};
+    });
+  }
+  const Value per_line = 1.0 / shape.lines();
+  const Value span = basis.nodes[last] - basis.nodes[0];
+  return Roughness<Value>{per_line * total[0], per_line * total[1] / (span * span)};
+}
+
+/// The blending factor for the mean square of the highest modes, before the cap. It rises from an
+/// amplitude that a jump of about 4 % gives. Degree 1 has only the slope to go by.
+template <class T>
+CRKFR_FUNCTION T sharp_alpha(int degree, const T& high_modes) {
+  const double onset = degree == 1 ? 0.04 : degree == 2 ? 0.01 : 0.008;
+  return ramp(sqrt(high_modes), onset, 4 * onset);
+}
+
+/// In cold flow the pressure is a small difference of energies, and its error goes with the kinetic
+/// and magnetic energy that varies across the element. That energy shows as the excess of the mean
+/// state's pressure over the mean pressure, and a multiple of it is added to the sizes.
+template <class Eq, class Target, class Value, int N>
+CRKFR_FUNCTION Roughness<Value> roughness(const ElementWork<Eq, Target>& work,
+                                          const Vec<Value, N>& mean) {
+  constexpr double excess_weight = 30;
+  const auto at_mean = sensed(work.model, mean);
+  Roughness<Value> result = roughness_against(work, inverse_scales(work.scheme, at_mean));
+  if constexpr (offers_primitive_scales<Eq>) {
+    const auto rough = sharp_alpha(work.shape.length() - 1, result.high_modes) > 0;
+    if (!work.crew.needs(rough)) return result;
+    const auto excess = at_mean - work.mean_over_nodes([&](int node) {
+      return sensed(work.model, work.u.load(node));
+    });
+    const auto warmed =
+        make_vec<Eq::variables>([&](int v) { return at_mean[v] + excess_weight * abs(excess[v]); });
+    result.high_modes =
+        select(rough, roughness_against(work, inverse_scales(work.scheme, warmed)).high_modes,
+               result.high_modes);
+  }
+  return result;
+}
+
+}  // namespace crkfr::detail

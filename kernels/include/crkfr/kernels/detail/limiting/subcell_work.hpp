@@ -1,0 +1,65 @@
+#pragma once
+
+#include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/limiting/edges.hpp>
+
+namespace crkfr::detail {
+
+/// What the subcell kernel reads and writes.
+template <class Eq, class Target>
+struct SubcellFields {
+  using L = Layout<Eq>;
+
+  EdgeNodes<Eq, Target> old;
+  In<Target, L::Blend::size> blend;
+  In<Target, L::Diagnostics::size> diagnostics;
+  Samples<Target, Eq::variables> forcing;
+  Out<Target, Eq::variables> low;
+  Out<Target, L::SubcellTrace::size> subcell_traces;
+};
+
+/// A pack of troubled elements, one to a lane, and their nodes in scratch.
+template <class Eq, class Target>
+struct SubcellWork {
+  using M = Model<Eq>;
+  using Blend = typename Layout<Eq>::Blend;
+  using Value = typename Target::value_type;
+  using State = Vec<Value, M::state_size>;
+  using Variables = Vec<Value, M::variables>;
+  static constexpr int dim = M::dimension;
+
+  const Scheme<Eq, Target>& scheme;
+  const SubcellFields<Eq, Target>& fields;
+  const Crew<Target>& crew;
+  Slots<Value> slots;
+  Value dt;
+  Block<Value, M::state_size> u;
+  M model = scheme.model;
+  Shape<dim> shape = scheme.grid.shape;
+  Vec<Value, dim> inverse_widths =
+      make_vec<dim>([this](int axis) { return scheme.grid.inverse_width(slots, axis); });
+  Vec<Value, Blend::size> blend = of_elements<Blend::size>(fields.blend);
+
+  template <int Count, int Components>
+  [[nodiscard]] CRKFR_FUNCTION Vec<Value, Count> of_elements(const In<Target, Components>& field,
+                                                             int point = 0, int first = 0) const {
+    return slots.template load<Count>(field, scheme.grid.element_rows(), point, first);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION auto is_at_risk() const {
+    return blend[Blend::treatment] >= Treatment::at_risk;
+  }
+
+  /// The node of the neighbour that continues a line beyond one of its ends.
+  [[nodiscard]] CRKFR_FUNCTION State beyond(int axis, int line, int end) const {
+    return fields.old.load(scheme.grid, scheme.grid.across(slots, 2 * axis + end),
+                           2 * axis + 1 - end, line);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION Variables forcing(int node) const {
+    if (fields.forcing.times == 0) return {};
+    return of_elements<M::variables>(fields.forcing.at(scheme.options.stages), node);
+  }
+};
+
+}  // namespace crkfr::detail
