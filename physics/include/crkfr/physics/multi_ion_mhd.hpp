@@ -240,6 +240,7 @@ struct MultiIonMhd {
     return sum(slice<Species>(values)) * sum(slice<Species>(values, Species));
   }
 
+  /// A trace species inherits the errors of the others, so it is judged against 1 % of them.
   template <class T>
   CRKFR_FUNCTION State<T> primitive_scales(const State<T>& w) const {
     const T rho = sum(make_vec<Species>([&](int k) { return w[density(k)]; }));
@@ -249,7 +250,7 @@ struct MultiIonMhd {
     const T b = detail::velocity_scale(T(1), p);
     State<T> sizes = make_vec<variables>([&](int) { return b; });
     detail::unrolled<Species>([&](int k) {
-      sizes = replaced(sizes, Vec<T, 5>{w[density(k)], v, v, v, p}, density(k));
+      sizes = replaced(sizes, Vec<T, 5>{max(w[density(k)], T(0.01) * rho), v, v, v, p}, density(k));
     });
     return sizes;
   }

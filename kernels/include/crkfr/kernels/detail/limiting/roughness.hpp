@@ -55,7 +55,7 @@ CRKFR_DETAIL_OUTLINED auto roughness_against(const ElementWork<Eq, Target>& work
   const int last = shape.length() - 1;
   // A feature that is symmetric in the element may lack the highest mode. Below degree 3 the
   // second highest is the slope or the mean, which smooth flow has too.
-  const Value second_weight = last < 3 ? 0 : 0.01;
+  const Value second_weight = last < 3 ? 0 : last == 3 ? 0.01 : 0.1;
 
   Vec<Value, 2> total{};
   for (int axis = 0; axis < Eq::dimension; ++axis) {
@@ -110,6 +110,26 @@ CRKFR_FUNCTION Roughness<Value> roughness(const ElementWork<Eq, Target>& work,
                result.high_modes);
   }
   return result;
+}
+
+/// The blending factor for the strongest shock between the two ends of a line. A shock that has
+/// spread over a few nodes can pass for a polynomial.
+template <class Eq, class Target>
+CRKFR_DETAIL_OUTLINED auto shock_alpha(const ElementWork<Eq, Target>& work) {
+  using Value = typename Target::value_type;
+  Value strength = 0;
+  if constexpr (offers_shock_strength<Eq>) {
+    unrolled<Eq::dimension>([&](int axis) {
+      const auto weakest = work.crew.minimum(work.spare, work.shape.lines(), [&](int line) {
+        const auto at = [&](int end) {
+          return work.model.primitive_state(work.u.load(work.shape.end_node(axis, line, end)));
+        };
+        return Vec<Value, 1>{-work.model.equation.shock_strength(axis, at(0), at(1))};
+      });
+      strength = max(strength, -weakest[0]);
+    });
+  }
+  return ramp(strength, 3, 9);
 }
 
 }  // namespace crkfr::detail

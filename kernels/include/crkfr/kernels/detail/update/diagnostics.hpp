@@ -168,8 +168,12 @@ struct DiagnosticsPass {
         const Roughness<Value> rough = roughness(work, m.mean);
         slope = rough.slope;
         cold = cold && alpha_of(rough) <= 0;
-        if ((options.indicator_bits & 1U) != 0)
-          alpha = max(alpha, min(alpha_of(rough), options.alpha_max));
+        Value own = alpha_of(rough);
+        if (const Mask steep = is_below(m.smallest, m.at_mean, steep_share);
+            work.crew.needs(steep)) {
+          own = select(steep, max(own, shock_alpha(work)), own);
+        }
+        if ((options.indicator_bits & 1U) != 0) alpha = max(alpha, min(own, options.alpha_max));
       }
       alpha = select(cold, Value(0), alpha);
     }
