@@ -5,7 +5,7 @@ list(TRANSFORM catalogue REPLACE ":.*" "" OUTPUT_VARIABLE known)
 
 set(CRKFR_EQUATIONS "${known}" CACHE STRING "Equations in the command")
 set(CRKFR_DIMENSIONS "1;2;3" CACHE STRING "Dimensions in the command")
-set(CRKFR_TUNED_DEGREES "3" CACHE STRING "Degrees with a stage kernel of their own; all degrees run")
+set(CRKFR_TUNED_DEGREES "1;2;3" CACHE STRING "Degrees with a stage kernel of their own; all degrees run")
 set(CRKFR_REAL "double" CACHE STRING "Precision of the command: double or float")
 
 foreach(equation IN LISTS CRKFR_EQUATIONS)

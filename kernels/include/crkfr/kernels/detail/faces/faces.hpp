@@ -42,7 +42,22 @@ struct FaceKernel {
     const std::int64_t row_above = grid.side_rows(2 * axis)(batch);
     const auto result = face_fluxes[grid.face_rows(axis)(batch)];
 
+    // The kernel waits for memory most of the time, so it asks for the next batch's data early.
+    const std::int64_t next_below = rows_below(below.upcoming());
+    const std::int64_t next_above = row_above + grid.sides;
+    const bool next_is_troubled = prefetches_trouble(scheme, in.blend, batch + 1) ||
+                                  prefetches_trouble(scheme, in.blend, below.upcoming());
+
     crew.each(scheme.options.subcells_only ? 0 : grid.shape.lines(), [&](int point) {
+      in.traces[next_below].prefetch(point);
+      in.traces[next_above].prefetch(point);
+      (result + M::dimension).prefetch(point);
+      if (next_is_troubled) {
+        constexpr int usual = Layout<Eq>::SubcellTrace::base;
+        in.subcell_traces[next_below].template prefetch<usual>(point);
+        in.subcell_traces[next_above].template prefetch<usual>(point);
+        subcell_fluxes[grid.face_rows(axis)(batch + 1)].prefetch(point);
+      }
       const auto a = below.template load<Trace::size>(in.traces, rows_below, point);
       const auto b = in.traces[row_above].load(point);
       const Value speed = sum(slice<M::speed_parts>(max(a, b), Trace::speeds));
@@ -76,8 +91,6 @@ struct FaceKernel {
       } else {
         result.store(point, faces.blended(point, high));
       }
-      in.subcell_traces[row_above + grid.sides].prefetch(point);
-      in.subcell_traces[row_above + grid.sides + 1].prefetch(point);
     });
   }
 };

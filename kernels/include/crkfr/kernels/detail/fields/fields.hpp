@@ -39,10 +39,11 @@ struct Layout {
   /// outermost subcell would become base -+ courant * H.
   struct SubcellTrace {
     static constexpr int state = 0;
-    static constexpr int base = M::state_size;
+    static constexpr int guard = M::state_size;  ///< 1 in a strong shock
+    // These two only for an element at risk.
+    static constexpr int base = guard + 1;
     static constexpr int courant = base + M::variables;
-    static constexpr int guard = courant + 1;  ///< 1 in a strong shock
-    static constexpr int size = guard + 1;
+    static constexpr int size = courant + 1;
   };
 
   /// What an element tells its neighbours of its state.
@@ -103,6 +104,14 @@ struct Samples {
     return (times > 1 ? time : 0) * rows;
   }
 };
+
+/// Whether a CPU should prefetch what the troubled elements of a batch need. It need not exist.
+template <class Eq, class Target, class Blend>
+CRKFR_FUNCTION bool prefetches_trouble(const Scheme<Eq, Target>& scheme, const Blend& blend,
+                                       int batch) {
+  return Target::lanes > 1 && scheme.options.limited && batch < scheme.grid.batches &&
+         any(blend[batch](Layout<Eq>::Blend::treatment) >= Treatment::troubled);
+}
 
 /// All fields of one rank. A kernel takes those that it needs, as `In` or `Out`.
 template <class Eq, class Target>

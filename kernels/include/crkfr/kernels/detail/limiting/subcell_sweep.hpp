@@ -64,9 +64,9 @@ struct SubcellSweep {
                            work.shape.line(axis, node), values, first);
         };
         const State state = profiles.face_state(axis, node, end);
-        publish(falls_back ? select(line_is_unsafe(node), work.u.load(node), state) : state,
+        publish(join(falls_back ? select(line_is_unsafe(node), work.u.load(node), state) : state,
+                     Vec<Value, 1>{profiles.guard(node)}),
                 L::SubcellTrace::state);
-        publish(Vec<Value, 1>{profiles.guard(node)}, L::SubcellTrace::guard);
         if (at_risk)
           publish(outermost(node, end, lengthening * courant(node), change), L::SubcellTrace::base);
       }

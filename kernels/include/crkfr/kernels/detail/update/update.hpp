@@ -98,50 +98,71 @@ struct UpdateKernel {
     }
   }
 
-  /// Calls f(axis, line, end, flux) at each face point. `flux(field)` is what a field holds there.
+  /// A point on one of the element's faces.
+  struct FacePoint {
+    const Grid<dim, Target>& grid;
+    const Gather<Value>& above;
+    int batch;
+    int axis;
+    int line;
+    int end;
+
+    [[nodiscard]] CRKFR_FUNCTION int side() const { return 2 * axis + end; }
+
+    [[nodiscard]] CRKFR_FUNCTION auto flux(const In<Target, M::flux_size>& field) const {
+      const RowMap faces = grid.face_rows(axis);
+      return end == 0 ? field[faces(batch)].load(line)
+                      : above.template load<M::flux_size>(field, faces, line);
+    }
+
+    /// The state that the element published here.
+    template <int Components>
+    [[nodiscard]] CRKFR_FUNCTION auto state(const In<Target, Components>& published) const {
+      return published[grid.side_rows(side())(batch)].template load<M::state_size>(line);
+    }
+
+    /// Asks for those two of the next batch.
+    template <int Components>
+    CRKFR_DETAIL_HINT void prefetch(const In<Target, M::flux_size>& field,
+                                    const In<Target, Components>& published) const {
+      field[grid.face_rows(axis)(end == 0 ? batch + 1 : above.upcoming())].prefetch(line);
+      if constexpr (M::g_size > 0) {
+        published[grid.side_rows(side())(batch + 1)].template prefetch<M::state_size>(line);
+      }
+    }
+  };
+
   template <class F>
   CRKFR_FUNCTION void each_face(const Work& work, const F& f) const {
     const auto& grid = scheme.grid;
     unrolled<dim>([&](int axis) {
       const Gather<Value> above = grid.across(work.batch, 2 * axis + 1);
-      const RowMap faces = grid.face_rows(axis);
       each_end(work.crew, 0, grid.shape.lines(), [&](int line, int end) {
-        f(axis, line, end, [&](const In<Target, M::flux_size>& field) {
-          if (end == 0) return field[faces(work.batch)].load(line);
-          field[faces(above.upcoming())].prefetch(line);
-          return above.template load<M::flux_size>(field, faces, line);
-        });
+        f(FacePoint{grid, above, work.batch, axis, line, end});
       });
       work.crew.sync();
     });
   }
 
-  /// The state that the element published at a face point.
-  template <int Components>
-  CRKFR_FUNCTION auto own_state(const In<Target, Components>& published, int batch, int side,
-                                int line) const {
-    const auto own = published[scheme.grid.side_rows(side)(batch)];
-    if constexpr (M::g_size > 0) (own + 2 * dim).template prefetch<M::state_size>(line);
-    return own.template load<M::state_size>(line);
-  }
-
   CRKFR_FUNCTION void correct(const Work& work, const Scratch& s) const {
-    each_face(work, [&](int axis, int line, int end, const auto& flux) {
-      const int side = 2 * axis + end;
-      auto face = flux(face_fluxes);
+    const bool next_is_troubled = prefetches_trouble(scheme, blend, work.batch + 1);
+    each_face(work, [&](const FacePoint& at) {
+      auto face = at.flux(face_fluxes);
       unrolled<M::nonlinear_g_size>([&](int c) {
         face[variables + c] -=
-            traces[scheme.grid.side_rows(side)(work.batch)](L::Trace::g_defect + c, line);
+            traces[scheme.grid.side_rows(at.side())(work.batch)](L::Trace::g_defect + c, at.line);
       });
-      (s.face_terms + side)
-          .store(line,
-                 seen_from(work.model, axis, own_state(traces, work.batch, side, line), face));
+      (s.face_terms + at.side())
+          .store(at.line, seen_from(work.model, at.axis, at.state(traces), face));
+      at.prefetch(face_fluxes, traces);
+      if (next_is_troubled) at.prefetch(subcell_fluxes, subcell_traces);
     });
     work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
       const Variables divergence = lifted(scheme.grid, scheme.grid.shape, scheme.grid.basis().lift,
                                           s.face_terms, work.batch, node);
       work.u.store(node, work.u.template load<variables>(node) - dt * divergence);
       state[work.batch + 1].prefetch(node);
+      if (next_is_troubled) subcell_update[work.batch + 1].prefetch(node);
     });
     work.crew.sync();
   }
@@ -155,16 +176,17 @@ struct UpdateKernel {
     const auto stored_low = subcell_update[work.batch];
 
     const bool has_two_fluxes = subcell_fluxes.data != face_fluxes.data;
-    each_face(work, [&](int axis, int line, int end, const auto& flux) {
-      const auto own = own_state(subcell_traces, work.batch, 2 * axis + end, line);
-      const auto shared = flux(subcell_fluxes);
-      (s.face_terms + (2 * axis + end)).store(line, seen_from(work.model, axis, own, shared));
+    each_face(work, [&](const FacePoint& at) {
+      const auto own = at.state(subcell_traces);
+      const auto shared = at.flux(subcell_fluxes);
+      (s.face_terms + at.side()).store(at.line, seen_from(work.model, at.axis, own, shared));
       if (!has_two_fluxes) return;
       // What the polynomial did not take goes to its outermost node, so that both updates conserve.
-      const Variables rest = work.model.contract(axis, own, shared - flux(face_fluxes));
-      const Value weight = (1 - 2 * end) * dt * scheme.grid.basis().inverse_weights[0] *
-                           scheme.grid.inverse_width(work.batch, axis);
-      work.u.add(work.shape.end_node(axis, line, end), weight, select(troubled, rest, Variables{}));
+      const Variables rest = work.model.contract(at.axis, own, shared - at.flux(face_fluxes));
+      const Value weight = (1 - 2 * at.end) * dt * scheme.grid.basis().inverse_weights[0] *
+                           scheme.grid.inverse_width(work.batch, at.axis);
+      work.u.add(work.shape.end_node(at.axis, at.line, at.end), weight,
+                 select(troubled, rest, Variables{}));
     });
     work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
       const auto high = work.u.load(node);
@@ -178,7 +200,6 @@ struct UpdateKernel {
         s.nodal(0, node) = solve_failure(known, low);
       }
       stored_low.store(node, low);
-      (stored_low + 1).prefetch(node);
       work.u.store(node, mix(low, slice<variables>(high), high_share));
     });
     work.crew.sync();
