@@ -46,8 +46,10 @@ struct Hlld {
   }
 
   [[nodiscard]] CRKFR_FUNCTION T fast_speed(const Side& w) const {
-    return tolerant_sqrt(fast_speed_squared(gamma * w.p, b_n * b_n + dot(w.b, w.b), b_n * b_n) /
-                         w.rho);
+    const T volume = 1 / w.rho;
+    const T normal = b_n * b_n * volume;
+    return tolerant_sqrt(
+        fast_speed_squared(gamma * w.p * volume, normal + dot(w.b, w.b) * volume, normal));
   }
 
   [[nodiscard]] CRKFR_FUNCTION Star star(const Side& w, const T& outer, const Fan<T>& fan) const {

@@ -174,8 +174,8 @@ struct TroubledFaces {
       const Value theta = select(is_open, allowed_share(point, safe, fluxes.shared), Value(1));
       if (!any(theta < 1)) return;
       fluxes = {mix(safe, fluxes.lifted, theta), mix(safe, fluxes.shared, theta)};
-      is_open = theta <= 0;
-      if (retreat > 0 || !any(is_open)) return;
+      is_open = theta < 1;
+      if (retreat > 0) return;
       safe = subcell_flux(scheme.model, axis, node(0, point), node(1, point), dt);
     }
   }

@@ -34,10 +34,9 @@ struct SubcellWork {
   Slots<Value> slots;
   Value dt;
   Block<Value, M::state_size> u;
+  Vec<Value, dim> inverse_widths;
   M model = scheme.model;
   Shape<dim> shape = scheme.grid.shape;
-  Vec<Value, dim> inverse_widths =
-      make_vec<dim>([this](int axis) { return scheme.grid.inverse_width(slots, axis); });
   Vec<Value, Blend::size> blend = of_elements<Blend::size>(fields.blend);
 
   template <int Count, int Components>

@@ -66,7 +66,9 @@ struct SubcellKernel {
   CRKFR_FUNCTION void update(const Crew<Target>& crew, const Scratch& s,
                              const Slots<Value>& slots) const {
     const int nodes = scheme.grid.shape.nodes();
-    const Work work{scheme, fields, crew, slots, Value(dt), s.u};
+    const auto inverse_widths =
+        make_vec<M::dimension>([&](int axis) { return scheme.grid.inverse_width(slots, axis); });
+    const Work work{scheme, fields, crew, slots, Value(dt), s.u, inverse_widths};
     const Profiles<Eq, Target> profiles(work, s.profiles);
     crew.each(nodes, [&](int node) {
       s.u.store(node, work.template of_elements<M::state_size>(fields.old.of_elements, node));
