@@ -34,20 +34,12 @@ struct GivenBoundary {
 // These two take their axis at run time; boundaries are too few to deserve a copy per axis.
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED auto flux_along(const Model<Eq>& model, int axis, const Vec<T, N>& u) {
-  Vec<T, Eq::variables> result{};
-  unrolled<Eq::dimension>([&](int d) {
-    if (d == axis) result = model.f(d, u);
-  });
-  return result;
+  return along<Eq::dimension>(axis, [&](int d) { return model.f(d, u); });
 }
 
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED auto speeds_along(const Model<Eq>& model, int axis, const Vec<T, N>& u) {
-  Vec<T, Model<Eq>::speed_parts> result{};
-  unrolled<Eq::dimension>([&](int d) {
-    if (d == axis) result = model.speeds(d, u);
-  });
-  return result;
+  return along<Eq::dimension>(axis, [&](int d) { return model.speeds(d, u); });
 }
 
 }  // namespace crkfr::detail

@@ -25,33 +25,27 @@ CRKFR_FUNCTION auto minimum_over_traces(const ElementWork<Eq, Target>& work, con
   return smallest;
 }
 
-enum class Scaling {
-  traces,  ///< until no constraint at a trace is below a tenth of that of the mean
-  nodes,   ///< until the constraints that have to hold at the nodes just do
-  flat,    ///< all the way
-};
-
-/// Scales the lanes in `active`.
+/// Scales the lanes in `active` until no constraint is below `share` of that of the mean, at the
+/// traces or at the nodes. A share of 1 flattens the element.
 template <class Eq, class Target, class Value, int N>
 CRKFR_DETAIL_OUTLINED void scale_towards_mean(const ElementWork<Eq, Target>& work,
                                               const Vec<Value, N>& mean,
                                               const typename Value::mask_type& active,
-                                              Scaling scaling) {
+                                              const Value& share, bool at_traces) {
   using M = Model<Eq>;
-  constexpr double node_floor_share = 1e-3;
   const auto at_mean = work.model.constraints(mean);
   for (int k = 0; k < M::constraint_count; ++k) {
-    if (scaling == Scaling::nodes ? M::is_best_effort(k) : M::is_nodes_only(k)) continue;
-    const Value floor =
-        Value(scaling == Scaling::nodes ? node_floor_share : floor_share) * pick(at_mean, k);
-    const auto share = [&](const Vec<Value, N>& u) {
+    if (at_traces ? M::is_nodes_only(k) : M::is_best_effort(k)) continue;
+    const Value floor = share * pick(at_mean, k);
+    const auto allowed = [&](const Vec<Value, N>& u) {
       return Vec<Value, 1>{admissible_share(work.model, k, mean, u, floor, active && floor > 0)};
     };
-    Value theta = select(active, Value(0), Value(1));
-    if (scaling == Scaling::traces) theta = minimum_over_traces(work, share)[0];
-    if (scaling == Scaling::nodes)
-      theta = work.minimum_over_nodes([&](int node) { return share(work.u.load(node)); })[0];
-    work.pull_towards([&](int) { return slice<M::variables>(mean); }, theta);
+    const Value theta =
+        at_traces
+            ? minimum_over_traces(work, allowed)[0]
+            : work.minimum_over_nodes([&](int node) { return allowed(work.u.load(node)); })[0];
+    work.pull_towards([&](int) { return slice<M::variables>(mean); },
+                      select(active && share >= 1, Value(0), theta));
   }
 }
 

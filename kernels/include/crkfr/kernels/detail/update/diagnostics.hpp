@@ -25,6 +25,8 @@ struct DiagnosticsPass {
   static constexpr double steep_share = 0.5;
   /// It is cold if a constraint's mean over the nodes is below this share of that of its mean.
   static constexpr double cold_share = 0.8;
+  /// The floor of a scaling that does no more than positivity needs.
+  static constexpr double gentle_share = 1e-3;
 
   const Work& work;
   Block<Value, Layout<Eq>::Summary::size> summary;
@@ -88,29 +90,29 @@ struct DiagnosticsPass {
         const Mask nodes_are_fine = is_finite(m.mean) && keeps_constraints(m.smallest);
         mends = mends && !nodes_are_fine && is_finite(m.mean) && keeps_constraints(m.at_mean);
         if (work.crew.needs(mends)) {
-          scale_towards_mean(work, m.mean, mends, Scaling::nodes);
+          scale_towards_mean(work, m.mean, mends, Value(gentle_share), false);
           mends = Mask{};
           continue;
         }
         m.is_cold = is_cold(m);
-        // The next step takes its wave speeds from the traces, but a sharp face does without them.
+        // The next step takes its wave speeds from the traces. A sharp face does without a bad
+        // trace, since scaling would send a part of a strong shock ahead of it.
         if (options.is_sharp || !options.has_inner_nodes_only) return m;
-
         const Constraints at_traces =
             minimum_over_traces(work, [&](const State& u) { return constraints(u); });
+        const Value share = select(m.is_cold, Value(gentle_share), Value(floor_share));
         Mask too_low{};
         unrolled<count>([&](int k) {
           if (M::is_nodes_only(k)) return;
           // As in the final limiter, the second pass is for what round-off has undone.
-          const auto low =
-              pass == 0 ? at_traces[k] < floor_share * m.at_mean[k] : at_traces[k] <= 0;
+          const auto low = pass == 0 ? at_traces[k] < share * m.at_mean[k] : at_traces[k] <= 0;
           too_low = too_low || (low && m.at_mean[k] > 0);
-          m.smallest[k] = select(m.is_cold, m.smallest[k], min(m.smallest[k], at_traces[k]));
+          m.smallest[k] = min(m.smallest[k], at_traces[k]);
         });
         // Scaling would hide a bad node, and that has to fail the step.
-        too_low = too_low && nodes_are_fine && !m.is_cold;
+        too_low = too_low && nodes_are_fine;
         if (!scales || !work.crew.needs(too_low)) return m;
-        scale_towards_mean(work, m.mean, too_low, pass == 0 ? Scaling::traces : Scaling::flat);
+        scale_towards_mean(work, m.mean, too_low, pass == 0 ? share : Value(1), true);
         scales = ++pass < 2;
       }
     }
