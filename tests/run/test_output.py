@@ -2,7 +2,9 @@
 
 import os
 import pty
+import re
 import subprocess
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -13,6 +15,7 @@ from run_support import (
     assert_same_run,
     attribute,
     history,
+    launch,
     needs_mpi,
     on_ranks,
     snapshots,
@@ -67,6 +70,28 @@ def test_files_do_not_depend_on_the_rank_count(tmp_path, mesh, ranks):
     toy(tmp_path / "one", **MESHES[mesh], solid=0.6, max_steps=2)
     toy(tmp_path / "many", **MESHES[mesh], solid=0.6, max_steps=2, ranks=ranks)
     assert_same_run(tmp_path / "many", tmp_path / "one")
+
+
+@pytest.mark.parametrize("ranks", on_ranks(1, 2))
+@pytest.mark.parametrize("mesh", MESHES)
+def test_a_snapshot_is_written_once_and_with_checksums(tmp_path, mesh, ranks):
+    if not Path("/proc/self/io").exists():
+        pytest.skip("this kernel does not count a process's writes")
+    # A shell's counts include those of the children that it has waited for.
+    counted = ["sh", "-c", '"$@" && grep wchar /proc/$$/io', "sh"]
+    result = launch([*counted, *toy_command(tmp_path, **MESHES[mesh], max_steps=1)], ranks=ranks)
+    written = [int(count) for count in re.findall(r"wchar: (\d+)", result.stdout)]
+    assert len(written) == ranks
+    assert 0.9 < sum(written) / sum(path.stat().st_size for path in snapshots(tmp_path)) < 1.1
+
+    path = snapshots(tmp_path)[-1]
+    with h5py.File(path) as file:
+        offset = file["conserved/a"].id.get_chunk_info(1).byte_offset
+    damaged = bytearray(path.read_bytes())
+    damaged[offset] ^= 1
+    path.write_bytes(damaged)
+    with h5py.File(path) as file, pytest.raises(OSError, match="read"):
+        file["conserved/a"][()]
 
 
 def test_attributes_coordinates_and_exact_solution(tmp_path):

@@ -118,10 +118,13 @@ std::vector<double> FieldLayout::unpack(const IndexBox& box, std::span<const dou
   return values;
 }
 
-void FieldLayout::write(hid_t parent, const std::string& name, std::span<const double> local,
-                        const Ranks& ranks, hid_t transfer) const {
-  hdf5::Handle dataset = hdf5::create_dataset(parent, name, shape(), slab_of(box_of(0)).count);
+hdf5::Handle FieldLayout::create(hid_t parent, const std::string& name,
+                                 hdf5::Allocation allocation) const {
+  return hdf5::create_dataset(parent, name, shape(), slab_of(box_of(0)).count, allocation);
+}
 
+void FieldLayout::write(hdf5::Handle dataset, std::span<const double> local, const Ranks& ranks,
+                        hid_t transfer) const {
   // A checksum covers a whole chunk, so in each round every rank collects one and writes it.
   const std::int64_t rounds = divide_up(block_count(), ranks.size());
   for (std::int64_t round = 0; round < rounds; ++round) {

@@ -26,9 +26,11 @@ class FieldLayout {
   /// An upper bound on the dataset's size in a file.
   [[nodiscard]] std::int64_t stored_bytes() const;
 
-  /// Creates the dataset, with NaN in solid elements. Collective.
-  void write(hid_t parent, const std::string& name, std::span<const double> local,
-             const Ranks& ranks, hid_t transfer) const;
+  [[nodiscard]] hdf5::Handle create(hid_t parent, const std::string& name,
+                                    hdf5::Allocation allocation) const;
+  /// Fills and closes a dataset made by `create`, with NaN in solid elements. Collective.
+  void write(hdf5::Handle dataset, std::span<const double> local, const Ranks& ranks,
+             hid_t transfer) const;
   /// Reads this rank's elements from a dataset of `shape()`, however that is stored.
   void read(hid_t dataset, std::span<double> local) const;
 

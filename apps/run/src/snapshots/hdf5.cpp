@@ -77,6 +77,27 @@ Value only(const std::vector<Value>& values, const std::string& name) {
   return values.front();
 }
 
+/// HDF5's POSIX driver, but for values past the end of the file, which it does not write.
+hid_t register_driver_that_leaves_holes(const std::string& any_file) {
+  // Only an open file shows its driver's functions.
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  check(H5Pset_fapl_sec2(access));
+  H5FD_t* sample = H5FDopen(any_file.c_str(), H5F_ACC_RDONLY, access, HADDR_UNDEF);
+  check(sample == nullptr ? -1 : 0);
+  static const H5FD_class_t posix = *sample->cls;
+  check(H5FDclose(sample));
+
+  H5FD_class_t driver = posix;
+  driver.name = "holes";
+  driver.terminate = nullptr;
+  driver.write = [](H5FD_t* file, H5FD_mem_t kind, hid_t transfer, haddr_t address,
+                    std::size_t bytes, const void* data) -> herr_t {
+    if (kind == H5FD_MEM_DRAW && address >= posix.get_eof(file, kind)) return 0;
+    return posix.write(file, kind, transfer, address, bytes, data);
+  };
+  return check(H5FDregister(&driver));
+}
+
 }  // namespace
 
 void start() {
@@ -124,6 +145,13 @@ Handle open_file(const std::string& path) {
   return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
 }
 
+Handle open_file_to_allocate(const std::string& path) {
+  const Handle access = file_access();
+  static const hid_t driver = register_driver_that_leaves_holes(path);
+  check(H5Pset_driver(access, driver, nullptr));
+  return Handle(H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
+}
+
 Handle create_group(hid_t parent, const std::string& name) {
   // With this, readers list the variables in the equation's order.
   const Handle properties = creation_properties(H5P_GROUP_CREATE);
@@ -152,11 +180,12 @@ std::vector<std::string> members(hid_t group) {
   return names;
 }
 
-Handle create_dataset(hid_t parent, const std::string& name, const Shape& shape,
-                      const Shape& chunk) {
+Handle create_dataset(hid_t parent, const std::string& name, const Shape& shape, const Shape& chunk,
+                      Allocation allocation) {
   const Handle properties = creation_properties(H5P_DATASET_CREATE);
   check(H5Pset_chunk(properties, static_cast<int>(chunk.size()), chunk.data()));
   check(H5Pset_fletcher32(properties));
+  if (allocation == Allocation::at_once) check(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
   return Handle(H5Dcreate2(parent, name.c_str(), H5T_IEEE_F64LE, simple_space(shape), H5P_DEFAULT,
                            properties, H5P_DEFAULT));
 }

@@ -58,15 +58,30 @@ Handle file_access();
 Handle create_file(const std::string& path);
 Handle open_file(const std::string& path);
 
+/// Whether a dataset with checksums is filled with zeros when ranks create it together, whatever
+/// its fill time. The releases that ended this (1.10.9 and later series) brought the macro.
+#if defined(H5_HAVE_PARALLEL_FILTERED_WRITES)
+inline constexpr bool fills_shared_datasets = false;
+#else
+inline constexpr bool fills_shared_datasets = true;
+#endif
+
+/// Opens a file to add datasets with `Allocation::at_once`, and for nothing else: values that go
+/// past its end are dropped. That leaves holes, which read as zeros with a valid checksum.
+Handle open_file_to_allocate(const std::string& path);
+
 Handle create_group(hid_t parent, const std::string& name);
 /// Also false if a group on the way is missing.
 bool exists(hid_t parent, const std::string& path);
 Handle open(hid_t parent, const std::string& path);
 std::vector<std::string> members(hid_t group);
 
+/// When a dataset's chunks get their places in the file.
+enum class Allocation { by_default, at_once };
+
 /// Of doubles, with a checksum on each chunk.
-Handle create_dataset(hid_t parent, const std::string& name, const Shape& shape,
-                      const Shape& chunk);
+Handle create_dataset(hid_t parent, const std::string& name, const Shape& shape, const Shape& chunk,
+                      Allocation allocation = Allocation::by_default);
 Shape shape_of(hid_t dataset);
 /// Without values, the call only takes part in a collective transfer.
 void write(hid_t dataset, const Slab& slab, std::span<const double> values,

@@ -4,6 +4,7 @@
 #include "snapshots/snapshot_format.hpp"
 
 #include <algorithm>
+#include <functional>
 
 namespace crkfr::app::detail {
 namespace {
@@ -97,6 +98,7 @@ class SnapshotWriter {
       File(path, File::Mode::create).reserve(file_size());
       try {
         write_description(run_, path);
+        if (root_allocates()) allocate_fields(path);
       } catch (const hdf5::Error& error) {
         throw_io_error("write", path, error.what());
       }
@@ -106,6 +108,50 @@ class SnapshotWriter {
   }
 
  private:
+  struct Group {
+    const char* name;
+    std::vector<std::string> variables;
+    std::function<void(int variable, std::span<double> nodal)> read;
+  };
+
+  [[nodiscard]] std::vector<Group> groups() const {
+    const Simulation& simulation = run_.simulation;
+    const EquationInfo& equation = run_.equation;
+    const auto first_auxiliary = static_cast<int>(equation.conserved.size());
+    std::vector<Group> all{
+        {"conserved", equation.conserved,
+         [&simulation](int v, auto nodal) { simulation.read_conserved(v, nodal); }},
+        {"auxiliary", equation.auxiliary,
+         [&simulation, first_auxiliary](int v, auto nodal) {
+           simulation.read_conserved(first_auxiliary + v, nodal);
+         }},
+        {"primitive", equation.primitive,
+         [&simulation](int v, auto nodal) { simulation.read_primitive(v, nodal); }}};
+    if (stores_exact(run_)) {
+      all.push_back({"exact", equation.primitive,
+                     [this](int v, auto nodal) { sample_exact(run_, v, nodal); }});
+    }
+    std::erase_if(all, [](const Group& group) { return group.variables.empty(); });
+    return all;
+  }
+
+  /// Where the ranks would write each field twice, first as zeros, one creates them beforehand.
+  [[nodiscard]] bool root_allocates() const {
+    return hdf5::fills_shared_datasets && run_.ranks.size() > 1;
+  }
+
+  void allocate_fields(const Path& path) const {
+    hdf5::Handle file = hdf5::open_file_to_allocate(path);
+    for (const Group& group : groups()) {
+      const hdf5::Handle parent = hdf5::create_group(file, group.name);
+      for (const std::string& name : group.variables) {
+        nodal_.create(parent, name, hdf5::Allocation::at_once).close();
+      }
+    }
+    elemental_.create(file, "alpha", hdf5::Allocation::at_once).close();
+    file.close();
+  }
+
   [[nodiscard]] std::int64_t file_size() const {
     const EquationInfo& equation = run_.equation;
     const std::int64_t fields = std::ssize(equation.conserved) + std::ssize(equation.auxiliary) +
@@ -122,32 +168,25 @@ class SnapshotWriter {
     run_.ranks.share_file(access, transfer);
     hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
 
-    std::vector<double> values = run_.nodal_array();
-    const auto write_group = [&](const char* name, const std::vector<std::string>& variables,
-                                 const auto& fill) {
-      if (variables.empty()) return;
-      const hdf5::Handle group = hdf5::create_group(file, name);
-      for (int v = 0; v < std::ssize(variables); ++v) {
-        fill(v);
-        nodal_.write(group, variables[v], values, run_.ranks, transfer);
-      }
+    const auto write_field = [&](const FieldLayout& layout, hid_t parent, const std::string& name,
+                                 std::span<const double> local) {
+      layout.write(root_allocates() ? hdf5::open(parent, name)
+                                    : layout.create(parent, name, hdf5::Allocation::by_default),
+                   local, run_.ranks, transfer);
     };
-    Simulation& simulation = run_.simulation;
-    const EquationInfo& equation = run_.equation;
-    const auto first_auxiliary = static_cast<int>(equation.conserved.size());
-    write_group("conserved", equation.conserved,
-                [&](int v) { simulation.read_conserved(v, values); });
-    write_group("auxiliary", equation.auxiliary,
-                [&](int v) { simulation.read_conserved(first_auxiliary + v, values); });
-    write_group("primitive", equation.primitive,
-                [&](int v) { simulation.read_primitive(v, values); });
-    if (stores_exact(run_)) {
-      write_group("exact", equation.primitive, [&](int v) { sample_exact(run_, v, values); });
+    std::vector<double> values = run_.nodal_array();
+    for (const Group& group : groups()) {
+      const hdf5::Handle parent =
+          root_allocates() ? hdf5::open(file, group.name) : hdf5::create_group(file, group.name);
+      for (int v = 0; v < std::ssize(group.variables); ++v) {
+        group.read(v, values);
+        write_field(nodal_, parent, group.variables[v], values);
+      }
     }
 
     values.resize(run_.elements().size());
-    simulation.read_alpha(values);
-    elemental_.write(file, "alpha", values, run_.ranks, transfer);
+    run_.simulation.read_alpha(values);
+    write_field(elemental_, file, "alpha", values);
     file.close();
   }
 
