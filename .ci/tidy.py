@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # Each of these has a `main`, or another definition that the rest of its folder must not see.
 ALONE = (
     "apps/examples/*.cpp",
+    "tests/run/test_gpu_aware.cpp",
     "tests/run/toy_run.cpp",
     "tests/*.cpp",
     "tests/released/*/examples/*.cpp",

@@ -51,6 +51,15 @@ target_include_directories(crkfr_run PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SO
 target_link_libraries(crkfr_run PUBLIC crkfr_app_interface PRIVATE fmt::fmt HDF5::HDF5)
 set_property(SOURCE src/ranks/parallel.cpp src/ranks/ranks.cpp
              PROPERTY COMPILE_DEFINITIONS CRKFR_ENABLE_MPI=$<BOOL:${CRKFR_ENABLE_MPI}>)
+# A plain compiler may build this library, so it cannot tell which GPU the kernels are for.
+set(device_memory unknown)
+if("CUDA" IN_LIST Kokkos_DEVICES)
+  set(device_memory cuda)
+elseif("HIP" IN_LIST Kokkos_DEVICES)
+  set(device_memory hip)
+endif()
+set_property(SOURCE src/ranks/parallel.cpp APPEND
+             PROPERTY COMPILE_DEFINITIONS CRKFR_DEVICE_MEMORY=${device_memory})
 target_compile_options(crkfr_run PRIVATE $<$<CONFIG:Release>:-O1>)
 
 # A parallel HDF5 includes mpi.h even where the command never starts MPI.

@@ -6,7 +6,19 @@ add_test(NAME run.units COMMAND crkfr_test_run)
 add_executable(crkfr_toy_run toy_run.cpp)
 target_link_libraries(crkfr_toy_run PRIVATE crkfr_run)
 
-foreach(target crkfr_test_run crkfr_toy_run)
+set(targets crkfr_test_run crkfr_toy_run)
+
+# A program of its own, since it compiles MpiCommunicator against stand-ins.
+if(CRKFR_ENABLE_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  add_executable(crkfr_test_gpu_aware test_gpu_aware.cpp)
+  target_link_libraries(crkfr_test_gpu_aware PRIVATE crkfr_host crkfr_test_main MPI::MPI_CXX)
+  add_test(NAME run.gpu_aware COMMAND crkfr_test_gpu_aware)
+  list(APPEND targets crkfr_test_gpu_aware)
+endif()
+
+foreach(target IN LISTS targets)
   crkfr_own_target(${target})
   target_compile_options(${target} PRIVATE -O0)
 endforeach()

@@ -120,7 +120,8 @@ Parallel::Parallel() {
 
   std::optional<bool> gpu_aware;
   if (const auto choice = number_in_environment("CRKFR_GPU_AWARE_MPI")) gpu_aware = *choice != 0;
-  communicator_ = std::make_shared<MpiCommunicator>(MPI_COMM_WORLD, gpu_aware);
+  communicator_ = std::make_shared<MpiCommunicator>(MPI_COMM_WORLD, gpu_aware,
+                                                    DeviceMemory::CRKFR_DEVICE_MEMORY);
 }
 
 int Parallel::fail(ExitStatus status, const std::string& message) const {

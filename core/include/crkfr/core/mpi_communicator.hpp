@@ -22,13 +22,31 @@
 
 namespace crkfr {
 
+/// The kind of GPU memory that the solver's fields are in.
+enum class DeviceMemory { unknown, cuda, hip };
+
+namespace detail {
+
+// Asks the compiler, since this header must do without Kokkos. Not inline: files may differ.
+#if defined(__HIP__)
+constexpr DeviceMemory memory_of_this_compiler = DeviceMemory::hip;
+#elif defined(__CUDACC__)
+constexpr DeviceMemory memory_of_this_compiler = DeviceMemory::cuda;
+#else
+constexpr DeviceMemory memory_of_this_compiler = DeviceMemory::unknown;
+#endif
+
+}  // namespace detail
+
 /// A Communicator on a duplicate of the caller's, so that messages of the two never meet.
 /// Construction is collective. Once every message size has been seen, no call allocates.
 class MpiCommunicator final : public Communicator {
  public:
-  /// `gpu_aware` overrides what the MPI library says about device pointers.
-  explicit MpiCommunicator(MPI_Comm parent, std::optional<bool> gpu_aware = {})
-      : gpu_aware_(gpu_aware ? *gpu_aware : library_is_gpu_aware()) {
+  /// `gpu_aware` overrides what the MPI library says about pointers into `memory`. If that is
+  /// unknown, as in a file that no GPU compiler builds, the library must take both kinds.
+  explicit MpiCommunicator(MPI_Comm parent, std::optional<bool> gpu_aware = {},
+                           DeviceMemory memory = detail::memory_of_this_compiler)
+      : gpu_aware_(gpu_aware ? *gpu_aware : library_takes(memory)) {
     check(MPI_Comm_dup(parent, &comm_));
     check(MPI_Comm_rank(comm_, &rank_));
     check(MPI_Comm_size(comm_, &size_));
@@ -86,16 +104,21 @@ class MpiCommunicator final : public Communicator {
     throw std::runtime_error("MPI failed: " + std::string(text.data(), length));
   }
 
-  static bool library_is_gpu_aware() {
+  static bool library_takes(DeviceMemory memory) {
+    if (memory == DeviceMemory::unknown) {
+      return library_takes(DeviceMemory::cuda) && library_takes(DeviceMemory::hip);
+    }
 #if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-    if (MPIX_Query_cuda_support() != 0) return true;
+    if (memory == DeviceMemory::cuda && MPIX_Query_cuda_support() != 0) return true;
 #endif
 #if defined(MPIX_ROCM_AWARE_SUPPORT) && MPIX_ROCM_AWARE_SUPPORT
-    if (MPIX_Query_rocm_support() != 0) return true;
+    if (memory == DeviceMemory::hip && MPIX_Query_rocm_support() != 0) return true;
 #endif
 #if defined(MPICH_VERSION)
-    // Cray MPICH and MVAPICH take device pointers when the environment tells them to.
-    for (const char* name : {"MPICH_GPU_SUPPORT_ENABLED", "MV2_USE_CUDA", "MV2_USE_ROCM"}) {
+    // Cray MPICH and MVAPICH take device pointers when the environment tells them to. Cray has one
+    // switch for both kinds.
+    const char* of_mvapich = memory == DeviceMemory::cuda ? "MV2_USE_CUDA" : "MV2_USE_ROCM";
+    for (const char* name : {"MPICH_GPU_SUPPORT_ENABLED", of_mvapich}) {
       const char* value = std::getenv(name);
       if (value != nullptr && std::string_view(value) == "1") return true;
     }
