@@ -4,10 +4,11 @@
 import argparse
 import json
 import math
+import re
 import statistics
 import sys
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,6 +24,7 @@ RATIOS = {
     "cost of the limiter on shocks": ("/none/smooth", "/blend/orszag_tang"),
     "cost of implicit stages": ("/explicit", "/implicit"),
 }
+SIZE = re.compile(r"/elements:(\d+)")
 
 Counters = dict[str, float]
 
@@ -51,19 +53,70 @@ def load(path: Path, typical: Callable[[list[float]], float]) -> Results:
     return Results(path.stem, document["context"], lines)
 
 
-def disagreements(files: list[Results]) -> list[str]:
-    """Every line's checksum against the first one of the same problem, in any file or variant."""
-    first: dict[str, tuple[str, float]] = {}
-    found = []
-    for results in files:
-        for name, line in results.lines.items():
-            place = f"{results.label}: {name}"
-            problem = name.replace("/one_lane/", "/double/").replace("/float/", "/double/")
-            other, expected = first.setdefault(problem, (place, line["checksum"]))
-            tolerance = next(value for key, value in TOLERANCES.items() if key in place + other)
-            if not math.isclose(line["checksum"], expected, rel_tol=tolerance):
-                found.append(f"{place} has checksum {line['checksum']!r}; {other} has {expected!r}")
-    return found
+def kind_and_size(name: str) -> tuple[str, int]:
+    """A workload's name without its size, and its elements per axis."""
+    size = SIZE.search(name)
+    return SIZE.sub("", name), int(size[1]) if size else 1
+
+
+def checksums(results: Results) -> Iterator[tuple[str, float]]:
+    """Each checksum, under a name for the work behind it. Older files lack the small runs."""
+    small = {}
+    for name, line in results.lines.items():
+        yield name, line["checksum"]
+        if "small_checksum" in line:
+            work = f"{kind_and_size(name)[0]} on {line['small_points']:.0f} points"
+            small[work] = line["small_checksum"]
+    yield from small.items()
+
+
+def check_solutions(files: list[Results]) -> bool:
+    """Every checksum against the first one of the same work, in any file or variant."""
+    first: dict[str, tuple[int, str, float]] = {}
+    compared: Counter[tuple[int, int]] = Counter()
+    wrong = []
+    for number, results in enumerate(files):
+        for name, checksum in checksums(results):
+            work = name.replace("/one_lane/", "/double/").replace("/float/", "/double/")
+            if not math.isfinite(checksum):
+                wrong.append(f"{results.label}: {name} has checksum {checksum!r}")
+            elif work not in first:
+                first[work] = number, name, checksum
+            else:
+                source, other, expected = first[work]
+                compared[number, source] += 1
+                tolerance = next(value for key, value in TOLERANCES.items() if key in name + other)
+                if not math.isclose(checksum, expected, rel_tol=tolerance):
+                    wrong.append(
+                        f"{results.label}: {name} has checksum {checksum!r}; "
+                        f"{files[source].label}: {other} has {expected!r}"
+                    )
+
+    def label(number: int, source: int) -> str:
+        return "its own variants" if source == number else files[source].label
+
+    print_table(
+        ["checksums of", "against", "compared"],
+        [[files[pair[0]].label, label(*pair), str(n)] for pair, n in sorted(compared.items())],
+    )
+    # Agreement within a file, or within a group of files, says nothing about the rest.
+    linked = {0}
+    for _ in files:
+        linked.update(*(pair for pair in compared if linked.intersection(pair)))
+    apart = [results.label for number, results in enumerate(files) if number not in linked]
+
+    print()
+    if wrong:
+        print("The solutions DISAGREE:", *wrong, sep="\n")
+    if apart:
+        print(f"NOT COMPARED: no work of {', '.join(apart)} is also in {files[0].label}.")
+    if wrong or apart:
+        return False
+    if compared:
+        print(f"The solutions agree. Checksums compared: {compared.total()}.")
+    else:
+        print("No checksums were compared: there is one file, with one variant of each workload.")
+    return True
 
 
 def print_table(head: list[str], rows: list[list[str]]) -> None:
@@ -76,7 +129,18 @@ def print_table(head: list[str], rows: list[list[str]]) -> None:
 
 
 def all_names(files: list[Results]) -> list[str]:
-    return sorted({name for results in files for name in results.lines})
+    return sorted({name for results in files for name in results.lines}, key=kind_and_size)
+
+
+def nearest(name: str, baseline: Results) -> str | None:
+    """The baseline's line of the same workload that is nearest in size; the smaller of two."""
+    kind, size = kind_and_size(name)
+    candidates = []
+    for other in baseline.lines:
+        other_kind, other_size = kind_and_size(other)
+        if other_kind == kind:
+            candidates.append((max(size / other_size, other_size / size), other_size, other))
+    return min(candidates)[-1] if candidates else None
 
 
 def print_times(files: list[Results]) -> None:
@@ -84,9 +148,11 @@ def print_times(files: list[Results]) -> None:
         if name not in results.lines:
             return ""
         time = results.lines[name][TIME]
-        if results is files[0] or name not in files[0].lines:
+        other = nearest(name, files[0])
+        if results is files[0] or other is None:
             return f"{time:.4g}"
-        return f"{time:.4g} ({files[0].lines[name][TIME] / time:.2f} times as fast)"
+        size = "" if other == name else f" as elements:{kind_and_size(other)[1]}"
+        return f"{time:.4g} ({files[0].lines[other][TIME] / time:.2f} times as fast{size})"
 
     print_table(
         ["ns per point and step", *(results.label for results in files)],
@@ -185,11 +251,7 @@ def main() -> int:
         print_details(results)
     if arguments.plot:
         plot(files, arguments.plot)
-    found = disagreements(files)
-    print(
-        "\n" + ("\n".join(["The solutions DISAGREE:", *found]) if found else "The solutions agree.")
-    )
-    return 1 if found else 0
+    return 0 if check_solutions(files) else 1
 
 
 if __name__ == "__main__":

@@ -125,6 +125,21 @@ void Measurement::count_flops(const app::EquationEntry& counted) {
   }
 }
 
+/// The checksum of work that all result files have in common. Changing the work makes earlier files
+/// disagree with later ones, unless its number of points changes too.
+double Measurement::run_small(int variables) const {
+  const Workload small = workload_.small();
+  // Where the ranks outnumber the elements, each does all of it.
+  const bool shared = ranks_ && ranks_->size() <= std::pow(small.elements, small.dimension);
+  const auto ranks = shared ? ranks_ : nullptr;
+  const auto simulation = entry_.create(small.parameters(entry_), small.problem(), ranks);
+  simulation->sample(small.initial());
+  simulation->start();
+  while (simulation->progress().time < small.start_time()) simulation->step(small.start_time());
+  for (int step = 0; step < 3; ++step) simulation->step(HUGE_VAL);
+  return checksum(*simulation, variables, ranks.get());
+}
+
 void Measurement::operator()(benchmark::State& state) {
   if (counted_ && flops_per_point_.empty() && workload_.flow == "smooth") count_flops(*counted_);
   const app::ParameterValues parameters = workload_.parameters(entry_);
@@ -165,6 +180,9 @@ void Measurement::operator()(benchmark::State& state) {
   out["ns_per_point_step"] = step_seconds * to_ns;
   out["peak_gflops"] = peak.rate() * rank_count * 1e-9;
   out["checksum"] = checksum(*simulation, variables, ranks_.get());
+  if (!small_checksum_) small_checksum_ = run_small(variables);
+  out["small_checksum"] = *small_checksum_;
+  out["small_points"] = points(workload_.small());
   out["blended_share"] = static_cast<double>(simulation->report().blended_elements) /
                          std::pow(workload_.elements, workload_.dimension);
   double bytes = 0;

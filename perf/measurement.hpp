@@ -29,15 +29,17 @@ class Measurement {
  private:
   void set_first_state(app::Simulation& simulation, int variables);
   void count_flops(const app::EquationEntry& counted);
+  [[nodiscard]] double run_small(int variables) const;
 
   Workload workload_;
   app::EquationEntry entry_;
   std::optional<app::EquationEntry> counted_;
   std::shared_ptr<Communicator> ranks_;
   double bandwidth_;
-  /// Kept between repetitions, since both take long to get.
+  /// Kept between repetitions, since they take long to get.
   std::map<std::string, double> flops_per_point_;
   std::vector<std::vector<double>> developed_state_;
+  std::optional<double> small_checksum_;
 };
 
 }  // namespace crkfr::perf

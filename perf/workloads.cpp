@@ -1,6 +1,7 @@
 #include "workloads.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -49,6 +50,13 @@ std::string Workload::name() const {
   return equation + "/" + std::to_string(dimension) + "d/elements:" + std::to_string(elements) +
          "/degree:" + std::to_string(degree) + "/" + variant + "/" + (limited ? "blend" : "none") +
          "/" + flow;
+}
+
+Workload Workload::small() const {
+  Workload result = *this;
+  // Odd, so that the last team or batch is only partly filled.
+  result.elements = std::array{101, 9, 5}.at(dimension - 1);
+  return result;
 }
 
 app::Problem Workload::problem() const {

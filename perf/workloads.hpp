@@ -24,6 +24,9 @@ struct Workload {
   /// When the timed steps begin.
   [[nodiscard]] double start_time() const { return flow == "orszag_tang" ? 0.5 : 0; }
 
+  /// The same on a small mesh, which is the same at every scale.
+  [[nodiscard]] Workload small() const;
+
   [[nodiscard]] app::Problem problem() const;
   [[nodiscard]] app::ParameterValues parameters(const app::EquationEntry& entry) const;
   /// `noise` perturbs every variable, so that no two operations have the same operands by symmetry.
