@@ -89,10 +89,11 @@ TEST_CASE("a coefficient may change in time", "[accuracy]") {
   CHECK(order(make, 16, 0.5) > 4 - slack);
 }
 
-TEST_CASE("MUSCL-Hancock subcells are second order, with B terms and a source", "[accuracy]") {
-  const auto error = [](int n) {
+TEST_CASE("subcells with slopes are second order, with B terms and a source", "[accuracy]") {
+  const auto reconstruction = GENERATE(Reconstruction::muscl_hancock, Reconstruction::sharp);
+  const auto error = [&](int n) {
     Trial trial = shear_shallow_water_wave(1, n).limited(LimiterKind::subcell);
-    trial.settings().limiter.reconstruction = Reconstruction::muscl_hancock;
+    trial.settings().limiter.reconstruction = reconstruction;
     return trial.norms(*trial.run(0.05), 0, quadrature(Points::gauss, 4)).l1;
   };
   CHECK(std::log2(error(64) / error(128)) > 2 - slack);

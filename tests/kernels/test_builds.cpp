@@ -51,7 +51,8 @@ Values energy_after_steps(Trial trial, const std::optional<app::EquationEntry>& 
 
 TEST_CASE("one lane, many lanes and float agree to round-off", "[builds]") {
   Trial trial = GENERATE(alfven_wave(2, 7), blast("glm_mhd", 3, Reconstruction::first_order),
-                         blast("glm_mhd", 2, Reconstruction::muscl_hancock));
+                         blast("glm_mhd", 2, Reconstruction::muscl_hancock),
+                         blast("glm_mhd", 3, Reconstruction::sharp));
   const Values expected = energy_after_steps(trial, {});
   const double size = std::ranges::max(expected);
   for (const app::EquationEntry& build : {variant("one_lane"), team_glm_mhd_2d()}) {
@@ -98,7 +99,7 @@ TEST_CASE("the loop orders of a CPU and a GPU agree for every degree and tableau
 TEST_CASE("teams of several threads give the bits of teams of one", "[teams]") {
   const int degree = GENERATE(0, 1, 3);
   const Reconstruction reconstruction =
-      GENERATE(Reconstruction::first_order, Reconstruction::muscl_hancock);
+      GENERATE(Reconstruction::first_order, Reconstruction::muscl_hancock, Reconstruction::sharp);
   CAPTURE(degree, reconstruction);
   for (const app::EquationEntry& build : {team_glm_mhd_2d(), reversed_reactive_euler()}) {
     const Trial trial = blast(build.name, degree, reconstruction);
@@ -109,8 +110,9 @@ TEST_CASE("teams of several threads give the bits of teams of one", "[teams]") {
 }
 
 TEST_CASE("no phase of a kernel relies on the order of its nodes", "[builds]") {
-  const Trial trial = blast("reactive_euler", 3,
-                            GENERATE(Reconstruction::first_order, Reconstruction::muscl_hancock));
+  const Trial trial = blast(
+      "reactive_euler", 3,
+      GENERATE(Reconstruction::first_order, Reconstruction::muscl_hancock, Reconstruction::sharp));
   CHECK(largest_difference(energy_after_steps(trial, reversed_reactive_euler()),
                            energy_after_steps(trial, {})) < 1e-11);
 }

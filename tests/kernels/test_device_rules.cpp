@@ -103,9 +103,8 @@ struct Laser {
 TEST_CASE("a step allocates nothing, copies nothing and waits once; the host reads no View",
           "[device]") {
   const Watch watch;
-  Solver<TenMoment<1>, PretendDevice> solver(
-      TenMoment<1>(1), Mesh({Axis::uniform(0, 1, 4001)}),
-      {.limiter = {.reconstruction = Reconstruction::muscl_hancock}, .team_size = 1});
+  Solver<TenMoment<1>, PretendDevice> solver(TenMoment<1>(1), Mesh({Axis::uniform(0, 1, 4001)}),
+                                             {.team_size = 1});
   solver.set_boundary(Side::x_lower, Inflow{});
   solver.set_coefficients(Laser{});
   solver.set_state(on_host(Inflow{}));

@@ -18,11 +18,10 @@ Values rough_plasma(const Point& x, double /*time*/) {
           0.05 * even};
 }
 
+/// No limiter, and then one with each reconstruction.
 Limiter limiter_number(int number) {
-  return {
-      .kind = number == 0 ? LimiterKind::none : LimiterKind::blend,
-      .alpha_max = 0.6,
-      .reconstruction = number == 2 ? Reconstruction::muscl_hancock : Reconstruction::first_order};
+  if (number == 0) return {.kind = LimiterKind::none};
+  return {.alpha_max = 0.6, .reconstruction = static_cast<Reconstruction>(number - 1)};
 }
 
 /// Values by position, on a grid fine enough to tell nodes apart and to hide round-off.
@@ -55,7 +54,7 @@ TEST_CASE("a constant state stays constant", "[invariants]") {
 }
 
 TEST_CASE("walls and solid boxes conserve mass and energy", "[invariants]") {
-  const int limiter = GENERATE(1, 2);
+  const int limiter = GENERATE(1, 2, 3);
   const Points points = GENERATE(Points::gauss, Points::lobatto);
   CAPTURE(limiter, points);
   const Mesh mesh({Axis::stretched(0, 1, 13, 2), Axis::uniform(0, 1, 11).periodic()},
@@ -71,7 +70,7 @@ TEST_CASE("walls and solid boxes conserve mass and energy", "[invariants]") {
 }
 
 TEST_CASE("a wall equals the mirrored periodic problem, B terms included", "[invariants]") {
-  const int limiter = GENERATE(0, 1, 2);
+  const int limiter = GENERATE(0, 1, 2, 3);
   CAPTURE(limiter);
   const Axis y = Axis::uniform(0, 1, 5).periodic();
   Trial walled("glm_mhd", Mesh({Axis::uniform(0, 1, 7), y}), rough_plasma);
@@ -91,7 +90,7 @@ TEST_CASE("a wall equals the mirrored periodic problem, B terms included", "[inv
 }
 
 TEST_CASE("a one-dimensional problem is the same along every axis", "[invariants]") {
-  const int limiter = GENERATE(0, 1, 2);
+  const int limiter = GENERATE(0, 1, 2, 3);
   const auto shape = GENERATE(table<int, int>({{2, 0}, {2, 1}, {3, 0}, {3, 1}, {3, 2}}));
   const auto solve = [&](int dimension, int axis) {
     std::vector axes(dimension, Axis::uniform(0, 1, 2).periodic());
@@ -104,8 +103,8 @@ TEST_CASE("a one-dimensional problem is the same along every axis", "[invariants
     });
     trial.sides(boundary(BoundaryKind::outflow)).settings().limiter = limiter_number(limiter);
     trial.settings().max_dt = 1.0 / 512;
-    // On Gauss nodes, blending the flux of a face along the flow leaves a ripple across it.
-    if (limiter > 0) trial.scheme(3, Points::lobatto);
+    // On Gauss nodes, only the sharp limiter leaves no ripple across the flow.
+    if (limiter == 1 || limiter == 2) trial.scheme(3, Points::lobatto);
     return by_position(*trial.run(0.1), 1 + axis);
   };
   const auto [dimension, axis] = shape;

@@ -28,7 +28,6 @@ class RandomProblems {
     Trial trial = riemann(equation, left, right, 16, uniform(0, 1) < 0.5 ? 0.5 : uniform(0.4, 0.6));
     trial.scheme(1 + static_cast<int>(engine_() % 4),
                  engine_() % 2 == 0 ? Points::gauss : Points::lobatto);
-    if (engine_() % 3 == 0) trial.settings().limiter.reconstruction = Reconstruction::muscl_hancock;
     return trial;
   }
 
@@ -56,13 +55,14 @@ class RandomProblems {
 };
 
 /// Runs each problem for twice the time in which its first fastest wave would reach the ends.
-void run_random_problems(int count, unsigned seed) {
+void run_random_problems(int count, unsigned seed, Reconstruction reconstruction) {
   const std::array<std::string, 3> equations{"euler", "ten_moment", "glm_mhd"};
   RandomProblems problems(seed);
   std::int64_t steps = 0;
   std::int64_t rejected = 0;
   for (int number = 0; number < count; ++number) {
-    const Trial trial = problems.next(equations[number % 3]);
+    Trial trial = problems.next(equations[number % 3]);
+    trial.settings().limiter.reconstruction = reconstruction;
     const Settings& settings = trial.problem.settings;
     CAPTURE(number, trial.equation, settings.degree, settings.points,
             settings.limiter.reconstruction, trial.primitive({0}, 0), trial.primitive({1}, 0));
@@ -86,11 +86,15 @@ void run_random_problems(int count, unsigned seed) {
 }  // namespace
 
 TEST_CASE("random Riemann problems stay admissible", "[limiter]") {
-  run_random_problems(200, 1);
+  run_random_problems(200, 1, Reconstruction::sharp);
+  run_random_problems(130, 3, Reconstruction::first_order);
+  run_random_problems(70, 4, Reconstruction::muscl_hancock);
 }
 
 TEST_CASE("ten thousand random Riemann problems stay admissible", "[limiter][validation]") {
-  run_random_problems(10000, 2);
+  run_random_problems(
+      10000, 2,
+      GENERATE(Reconstruction::sharp, Reconstruction::first_order, Reconstruction::muscl_hancock));
 }
 
 TEST_CASE("the limiter does not depend on the units", "[limiter]") {

@@ -24,6 +24,7 @@ void check(Trial trial, const Run& run) {
   trial.settings().cfl = run.cfl;
   trial.settings().cfl_safety = run.safety;
   trial.settings().face_flux = run.face_flux;
+  trial.settings().face_g = FaceFlux::evaluate;
   const auto simulation = trial.run(run.end);
   INFO(run.name);
   CHECK(simulation->progress().steps == run.steps);

@@ -23,13 +23,12 @@ def test_the_detonation_finishes_on_a_coarse_mesh(solve):
 
 
 @pytest.mark.validation
-@pytest.mark.parametrize(("subcells", "elements"), [("first_order", 200), ("muscl_hancock", 800)])
-def test_the_shock_before_the_corner_keeps_y_below_one(solve, subcells, elements):
-    """MUSCL-Hancock limits rho and rho Y apart, so Y exceeds 1 by up to a tenth of the width."""
+@pytest.mark.parametrize("subcells", ["first_order", "muscl_hancock", "sharp"])
+def test_the_shock_before_the_corner_keeps_y_below_one(solve, subcells):
     channel = {
         "mesh.lower": [0],
         "mesh.upper": [5],
-        "mesh.elements": elements,
+        "mesh.elements": 200,
         "mesh.solids": "default",
         "boundary.y_lower": "default",
         "boundary.y_upper": "default",
@@ -47,5 +46,5 @@ def test_shock_diffraction(solve):
     between("least rho", np.nanmin(rho), 0, 0.15)
     between("largest rho", np.nanmax(rho), 11, 13)
     above("least Y", np.nanmin(run["Y"]), -1e-3)
-    below("largest Y", np.nanmax(run["Y"]), 1 + 0.1 * 5 / run.elements[0])
+    below("largest Y", np.nanmax(run["Y"]), 1 + 1e-3)
     near("front on the top wall", run.x[rho[-1] > 1.5].max(), 4.68, within=0.15)
