@@ -79,6 +79,7 @@ inline constexpr bool is_outdated =
 
 // An equation may derive from a built-in one and replace its flux. What it inherits for the sharp
 // limiter then describes another system, and is left out.
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define CRKFR_DETAIL_OFFERS(name)                                                        \
   template <class Eq>                                                                    \
   concept inherits_##name = is_outdated<decltype(class_of(&Eq::template name<Scalar>)),  \
@@ -90,6 +91,7 @@ CRKFR_DETAIL_OFFERS(riemann_flux)
 CRKFR_DETAIL_OFFERS(shock_strength)
 CRKFR_DETAIL_OFFERS(primitive_scales)
 CRKFR_DETAIL_OFFERS(linear_bounds)
+// NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_OFFERS
 
 template <class Eq>
