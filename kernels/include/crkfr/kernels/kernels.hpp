@@ -63,7 +63,7 @@ void update(const typename Target::execution_space& space, Workspace<Eq, Target>
   detail::EngineAccess::of(work).update(space, {.limit_nodes = false, .scale_traces = false});
 }
 
-/// Makes the new state admissible at nodes and traces.
+/// Makes the new state admissible.
 template <class Eq, class Target>
 void limit(const typename Target::execution_space& space, Workspace<Eq, Target>& work) {
   auto& engine = detail::EngineAccess::of(work);

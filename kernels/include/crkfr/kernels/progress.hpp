@@ -24,7 +24,7 @@ struct Progress {
 /// The last step, over all ranks. Before the first step only `constraint_minima` is set.
 struct StepReport {
   double dt = 0;
-  /// Over the nodes and, with a limiter, the face traces that a constraint applies to.
+  /// Over the nodes and, with a limiter that is not sharp, the traces that a constraint applies to.
   std::vector<double> constraint_minima;
   double largest_alpha = 0;
   std::int64_t blended_elements = 0;

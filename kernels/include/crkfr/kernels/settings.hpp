@@ -25,10 +25,12 @@ enum class LimiterKind {
 
 /// The finite-volume scheme on the subcells.
 enum class Reconstruction {
-  first_order,    ///< constant states and the Rusanov flux
-  muscl_hancock,  ///< limited slopes of the conserved variables
-  sharp,  ///< limited slopes of the primitive ones, the equation's Riemann solver, and an indicator
-          ///< to suit
+  /// Constant states and the Rusanov flux.
+  first_order,
+  /// Limited slopes of the conserved variables.
+  muscl_hancock,
+  /// Limited slopes of the primitive ones, the equation's Riemann solver, and an indicator to suit.
+  sharp,
 };
 
 /// What lies beyond a side of the domain that is not periodic.
@@ -49,7 +51,8 @@ struct Limiter {
   Reconstruction reconstruction = Reconstruction::sharp;
   /// Conserved variables by number, or `equation_indicator`. The roughest one sets alpha.
   std::vector<int> indicator_variables{equation_indicator};
-  /// Gives each element at least half the alpha of its face neighbours.
+  /// Gives each element at least half the alpha of its face neighbours; with `sharp`, of those that
+  /// hold a strong jump.
   bool smooth_neighbours = true;
 };
 

@@ -157,7 +157,8 @@ class Workspace {
   }
 
   /// Begins a run from the present state: checks it, derives auxiliary variables and, with a
-  /// limiter, scales traces to be admissible. Collective. Throws SolverError for bad data.
+  /// limiter that is not sharp, scales traces to be admissible. Collective. Throws SolverError for
+  /// bad data.
   void start(double time = 0) {
     engine_->progress = {.time = time};
     engine_->adopt_state(space_, true);

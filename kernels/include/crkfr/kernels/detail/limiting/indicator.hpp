@@ -1,5 +1,7 @@
 #pragma once
 
+// The indicator of Hennemann et al., which judges one variable at a time.
+
 #include <crkfr/kernels/detail/update/element_work.hpp>
 
 #include <cmath>

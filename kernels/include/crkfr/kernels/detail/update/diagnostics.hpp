@@ -118,6 +118,35 @@ struct DiagnosticsPass {
     }
   }
 
+  struct Smoothness {
+    Value alpha;
+    Value slope;
+    Mask is_cold;
+  };
+
+  /// The largest alpha that any of the chosen indicators asks for.
+  [[nodiscard]] CRKFR_FUNCTION Smoothness judge(const Measures& m,
+                                                const Block<Value, 1>& scratch) const {
+    const Options& options = work.scheme.options;
+    Smoothness result{0, 0, m.is_cold};
+    if (!options.is_sharp || options.indicator_bits > 1) {
+      result.alpha = blending_factor(work, m.mean, scratch);
+    }
+    if (options.is_sharp) {
+      const Roughness<Value> rough = roughness(work, m.mean);
+      Value alpha = alpha_of(rough);
+      result.slope = rough.slope;
+      result.is_cold = m.is_cold && alpha <= 0;
+      const Mask steep = is_below(m.smallest, m.at_mean, steep_share);
+      if (work.crew.needs(steep)) alpha = select(steep, max(alpha, shock_alpha(work)), alpha);
+      if ((options.indicator_bits & 1U) != 0) {
+        result.alpha = max(result.alpha, min(alpha, options.alpha_max));
+      }
+    }
+    result.alpha = select(result.is_cold, Value(0), result.alpha);
+    return result;
+  }
+
   /// Speed / width along each axis.
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, dim> wave_rates(const State& u) const {
     Vec<Value, dim> rates;
@@ -160,34 +189,17 @@ struct DiagnosticsPass {
     fault = select(is_finite(m.mean), fault, Value(Fault::not_finite));
     fault = select(unsolved > 0, Value(Fault::unsolved), fault);
 
-    Value alpha = options.subcells_only ? 1 : 0;
-    Value slope = 0;
-    Mask cold = m.is_cold;
-    if (options.limited && !options.subcells_only) {
-      if (!options.is_sharp || options.indicator_bits > 1)
-        alpha = blending_factor(work, m.mean, scratch);
-      if (options.is_sharp) {
-        const Roughness<Value> rough = roughness(work, m.mean);
-        slope = rough.slope;
-        cold = cold && alpha_of(rough) <= 0;
-        Value own = alpha_of(rough);
-        if (const Mask steep = is_below(m.smallest, m.at_mean, steep_share);
-            work.crew.needs(steep)) {
-          own = select(steep, max(own, shock_alpha(work)), own);
-        }
-        if ((options.indicator_bits & 1U) != 0) alpha = max(alpha, min(own, options.alpha_max));
-      }
-      alpha = select(cold, Value(0), alpha);
-    }
+    Smoothness smoothness{options.subcells_only ? 1 : 0, 0, m.is_cold};
+    if (options.limited && !options.subcells_only) smoothness = judge(m, scratch);
     Mask steep{};
     unrolled<count>([&](int k) {
       const Mask varies = m.smallest[k] < steep_share * m.at_mean[k];
-      steep = steep || (M::is_nodes_only(k) ? varies : varies && !cold);
+      steep = steep || (M::is_nodes_only(k) ? varies : varies && !smoothness.is_cold);
     });
 
     // In a rough element the mean says little about the fastest node.
     auto subcell_rates = rates;
-    const Mask rough = options.is_sharp && count > 0 ? steep : steep || alpha > 0;
+    const Mask rough = options.is_sharp && count > 0 ? steep : steep || smoothness.alpha > 0;
     if (options.limited && work.crew.needs(rough)) {
       const auto fastest = work.minimum_over_nodes(
           [&](int node) { return Value(-1) * wave_rates(work.u.load(node)); });
@@ -195,7 +207,8 @@ struct DiagnosticsPass {
     }
 
     work.crew.once([&] {
-      summary.store(0, join(m.mean, Vec<Value, 4>{alpha, flag(steep), flag(cold), slope}));
+      summary.store(0, join(m.mean, Vec<Value, 4>{smoothness.alpha, flag(steep),
+                                                  flag(smoothness.is_cold), smoothness.slope}));
       diagnostics.store(0, subcell_rates, Diagnostics::subcell_rates);
       diagnostics.store(0, m.smallest, Diagnostics::minima);
       diagnostics(Diagnostics::wave_rate) = sum(rates);
