@@ -36,7 +36,6 @@ struct Counted {
   friend CRKFR_FUNCTION Counted operator-(Counted a, Counted b) { return noted('-', a, b, a.value - b.value); }
   friend CRKFR_FUNCTION Counted operator*(Counted a, Counted b) { return noted('*', a, b, a.value * b.value); }
   friend CRKFR_FUNCTION Counted operator/(Counted a, Counted b) { return noted('/', a, b, a.value / b.value); }
-  friend CRKFR_FUNCTION Counted operator*(int sign, Counted a) { return Counted(sign * a.value); }
   friend CRKFR_FUNCTION Counted sqrt(Counted a) { return noted('r', a, a, std::sqrt(a.value)); }
   friend CRKFR_FUNCTION Counted exp(Counted a) { return noted('e', a, a, std::exp(a.value)); }
   friend CRKFR_FUNCTION Counted operator-(Counted a) { return Counted(-a.value); }

@@ -105,8 +105,13 @@ TEST_CASE("the limiter does not depend on the units", "[limiter]") {
   const auto density = [&](double scale) {
     Trial trial = riemann("euler", {scale, 0, scale}, {0.125 * scale, 0, 0.1 * scale}, 50);
     trial.scheme(degree, Points::gauss).settings().limiter.indicator_variables = variables;
-    const auto simulation = trial.run(0.2);
-    CHECK(simulation->report().largest_alpha > 0);
+    const auto simulation = trial.start();
+    std::int64_t blended = 0;
+    while (simulation->progress().time < 0.2) {
+      simulation->step(0.2);
+      blended += simulation->report().blended_elements;
+    }
+    CHECK(blended > 10);
     Values rho = conserved(*simulation, 0);
     for (double& value : rho) value /= scale;
     return rho;

@@ -162,7 +162,7 @@ TEST_CASE("a planar shock stays planar", "[sharp]") {
   const int axis = GENERATE(0, 1);
   const auto [degree, points] = GENERATE(table<int, Points>(
       {{2, Points::gauss}, {3, Points::gauss}, {4, Points::gauss}, {3, Points::lobatto}}));
-  const double cold = GENERATE(1, 1e-4);
+  const double cold = GENERATE(1.0, 1e-4);
   CAPTURE(equation, axis, degree, points, cold);
   Trial trial = planar(equation, 2, axis, Axis::uniform(0, 1, 20), [=](double s) {
     return s < 0.2 ? GasState{8, {8.25}, 116.5} : GasState{1.4, {}, cold};

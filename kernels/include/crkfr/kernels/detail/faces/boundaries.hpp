@@ -61,7 +61,10 @@ struct BoundaryKernel {
       }
       edges[ghost].store(point, outer_state(site, edges[ghost].load(point)));
       if (point != grid.shape.lines() / 2) return;
-      const auto own = inside.template load<L::Summary::size>(summaries, grid.element_rows());
+      auto own = inside.template load<L::Summary::size>(summaries, grid.element_rows());
+      // Given data may jump anywhere along a face and at any time, which no mean would show.
+      const auto may_jump = is(BoundaryKind::dirichlet, site) && own[L::Summary::cold] <= 0;
+      own[L::Summary::steep] = select(may_jump, Value(1), own[L::Summary::steep]);
       summaries[batch].store(0, replaced(own, outer_state(site, slice<M::state_size>(own))));
     });
     if (work == GhostWork::traces && scheme.options.limited) {

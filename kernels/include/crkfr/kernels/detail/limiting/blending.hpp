@@ -40,7 +40,8 @@ struct BlendingKernel {
     Value alpha = own[Summary::alpha];
     Value nearby_alpha = 0;
     Value unexplained = 0;
-    auto at_risk = own[Summary::steep] > 0 || (grid.touches_boundary(batch) && !is_cold) ||
+    auto at_risk = own[Summary::steep] > 0 ||
+                   (grid.touches_boundary(batch) && !is_cold && Value(options.is_sharp) == 0) ||
                    Value(options.all_at_risk) > 0;
 
     for (int side = 0; side < grid.sides; ++side) {
@@ -58,8 +59,15 @@ struct BlendingKernel {
           [&](int k) { at_risk = at_risk || (is_warm && lower[k] < jump_share * between[k]); });
       if (!options.is_sharp) continue;
       // In smooth flow the means differ by about as much as each element varies within.
-      const Value jump = relative_square(sensed(model, other_mean) - own_sensed, inverse_scale);
-      unexplained = max(jump - 4 * (own[Summary::slope] + other[Summary::slope]), unexplained);
+      const auto other_sensed = sensed(model, other_mean);
+      const auto excess = [&](const auto& inverse) {
+        return relative_square(other_sensed - own_sensed, inverse) -
+               4 * (own[Summary::slope] + other[Summary::slope]);
+      };
+      // The larger sizes of the two count, but those of the neighbour are seldom needed.
+      if (!any(excess(inverse_scale) > 0.5 * least_jump * least_jump)) continue;
+      unexplained =
+          max(excess(min(inverse_scale, inverse_scales(scheme, other_sensed))), unexplained);
     }
 
     if (options.smooths_alpha) alpha = max(alpha, 0.5 * nearby_alpha);

@@ -94,7 +94,7 @@ CRKFR_FUNCTION T sharp_alpha(int degree, const T& high_modes) {
 template <class Eq, class Target, class Value, int N>
 CRKFR_FUNCTION Roughness<Value> roughness(const ElementWork<Eq, Target>& work,
                                           const Vec<Value, N>& mean) {
-  constexpr double excess_weight = 30;
+  constexpr double excess_weight = 300;
   const auto at_mean = sensed(work.model, mean);
   Roughness<Value> result = roughness_against(work, inverse_scales(work.scheme, at_mean));
   if constexpr (offers_primitive_scales<Eq>) {
@@ -105,9 +105,9 @@ CRKFR_FUNCTION Roughness<Value> roughness(const ElementWork<Eq, Target>& work,
     });
     const auto warmed =
         make_vec<Eq::variables>([&](int v) { return at_mean[v] + excess_weight * abs(excess[v]); });
-    result.high_modes =
-        select(rough, roughness_against(work, inverse_scales(work.scheme, warmed)).high_modes,
-               result.high_modes);
+    const Value high_modes =
+        roughness_against(work, inverse_scales(work.scheme, warmed)).high_modes;
+    result.high_modes = select(rough, high_modes, result.high_modes);
   }
   return result;
 }

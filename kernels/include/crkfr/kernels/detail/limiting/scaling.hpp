@@ -35,7 +35,7 @@ CRKFR_DETAIL_OUTLINED void scale_towards_mean(const ElementWork<Eq, Target>& wor
   using M = Model<Eq>;
   const auto at_mean = work.model.constraints(mean);
   for (int k = 0; k < M::constraint_count; ++k) {
-    if (at_traces ? M::is_nodes_only(k) : M::is_best_effort(k)) continue;
+    if (M::is_nodes_only(k)) continue;
     const Value floor = share * pick(at_mean, k);
     const auto allowed = [&](const Vec<Value, N>& u) {
       return Vec<Value, 1>{admissible_share(work.model, k, mean, u, floor, active && floor > 0)};

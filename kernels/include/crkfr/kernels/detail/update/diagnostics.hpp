@@ -88,7 +88,11 @@ struct DiagnosticsPass {
             work.minimum_over_nodes([&](int node) { return constraints(work.u.load(node)); });
         if (!options.limited) return m;
         const Mask nodes_are_fine = is_finite(m.mean) && keeps_constraints(m.smallest);
-        mends = mends && !nodes_are_fine && is_finite(m.mean) && keeps_constraints(m.at_mean);
+        Mask is_breached{};
+        unrolled<count>([&](int k) {
+          if (!M::is_nodes_only(k)) is_breached = is_breached || m.smallest[k] <= 0;
+        });
+        mends = mends && is_breached && is_finite(m.mean) && keeps_constraints(m.at_mean);
         if (work.crew.needs(mends)) {
           scale_towards_mean(work, m.mean, mends, Value(gentle_share), false);
           mends = Mask{};

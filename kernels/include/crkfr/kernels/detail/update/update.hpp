@@ -183,7 +183,7 @@ struct UpdateKernel {
       if (!has_two_fluxes) return;
       // What the polynomial did not take goes to its outermost node, so that both updates conserve.
       const Variables rest = work.model.contract(at.axis, own, shared - at.flux(face_fluxes));
-      const Value weight = (1 - 2 * at.end) * dt * scheme.grid.basis().inverse_weights[0] *
+      const Value weight = Value(1 - 2 * at.end) * dt * scheme.grid.basis().inverse_weights[0] *
                            scheme.grid.inverse_width(work.batch, at.axis);
       work.u.add(work.shape.end_node(at.axis, at.line, at.end), weight,
                  select(troubled, rest, Variables{}));
