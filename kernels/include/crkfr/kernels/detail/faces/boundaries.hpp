@@ -56,7 +56,10 @@ struct BoundaryKernel {
       if (!scheme.options.limited) return;
       if (work == GhostWork::traces) {
         const auto inner = inside.template load<M::state_size>(subcell_traces, rows, point);
-        subcell_traces[rows(batch)].store(point, outer_state(site, inner));
+        // The ghosts of open sides are made for the Rusanov flux; a sharp solver reflects more.
+        const auto is_open = !is(BoundaryKind::wall, site) && !is(BoundaryKind::dirichlet, site);
+        const Vec<Value, 1> guard{select(is_open, Value(1), Value(0))};
+        subcell_traces[rows(batch)].store(point, join(outer_state(site, inner), guard));
         return;
       }
       edges[ghost].store(point, outer_state(site, edges[ghost].load(point)));
