@@ -75,6 +75,7 @@ void run_random_problems(int count, unsigned seed, Reconstruction reconstruction
         if (!(std::ranges::min(simulation->report().constraint_minima) > 0)) {
           throw std::runtime_error("inadmissible");
         }
+        if (simulation->progress().steps > 20000) throw std::runtime_error("the step collapsed");
       }
     }());
     steps += simulation->progress().steps;

@@ -139,6 +139,10 @@ struct DiagnosticsPass {
     if (options.is_sharp) {
       const Roughness<Value> rough = roughness(work, m.mean);
       Value alpha = alpha_of(rough);
+      if constexpr (count > 0) {
+        // A polynomial that dives towards zero density would drain its last node step by step.
+        alpha = max(alpha, 1 - ramp(m.smallest[0] / m.at_mean[0], 0.1, 0.2));
+      }
       result.slope = rough.slope;
       result.is_cold = m.is_cold && alpha <= 0;
       const Mask steep = is_below(m.smallest, m.at_mean, steep_share);
