@@ -223,8 +223,17 @@ struct BoundaryKernel {
       flux = select(dirichlet, mean_flux, flux);
       speed = select(dirichlet, speeds_along(scheme.model, axis, start), speed);
     }
-    // The ghost shares the defect of g, so that only its state makes g jump.
-    return replaced(inner, join(join(state, flux), speed));
+    // The ghost shares the defect of g, but for the components that a wall reverses.
+    auto defect = slice<M::nonlinear_g_size>(inner, Trace::g_defect);
+    if constexpr (M::nonlinear_g_size > 0) {
+      const auto g = [&](const State& u) { return g_along(scheme.model, axis, u); };
+      const auto inside = g(inner_state);
+      const auto outside = g(state);
+      unrolled<M::g_size>([&](int c) {
+        defect[c] = select(wall && inside[c] * outside[c] < 0, -defect[c], defect[c]);
+      });
+    }
+    return join(join(join(state, flux), speed), defect);
   }
 };
 

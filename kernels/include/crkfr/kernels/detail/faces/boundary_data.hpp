@@ -31,10 +31,15 @@ struct GivenBoundary {
   }
 };
 
-// These two take their axis at run time; boundaries are too few to deserve a copy per axis.
+// These take their axis at run time; boundaries are too few to deserve a copy per axis.
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED auto flux_along(const Model<Eq>& model, int axis, const Vec<T, N>& u) {
   return along<Eq::dimension>(axis, [&](int d) { return model.f(d, u); });
+}
+
+template <class Eq, class T, int N>
+CRKFR_DETAIL_OUTLINED auto g_along(const Model<Eq>& model, int axis, const Vec<T, N>& u) {
+  return along<Eq::dimension>(axis, [&](int d) { return model.g(d, u); });
 }
 
 template <class Eq, class T, int N>
