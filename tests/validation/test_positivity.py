@@ -35,7 +35,9 @@ def internal_energy(state):
         case("mhd_blast_low_beta", 20, 0.01, pytest.mark.validation),
     ],
 )
-def test_density_and_pressure_stay_positive(solve, name, elements, end, points, degree, reconstruction):
+def test_density_and_pressure_stay_positive(
+    solve, name, elements, end, points, degree, reconstruction
+):
     settings = {
         "mesh.elements": elements,
         "scheme": "default",
