@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(
   crkfr
-  VERSION 0.1.0
+  VERSION 0.2.0
   DESCRIPTION "Compact Runge-Kutta flux reconstruction in Kokkos"
   LANGUAGES CXX)
 
