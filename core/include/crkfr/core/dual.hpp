@@ -56,18 +56,23 @@ struct Dual {
   friend CRKFR_FUNCTION Dual max(const Dual& a, const Dual& b) { return select(a > b, a, b); }
   friend CRKFR_FUNCTION Dual abs(const Dual& a) { return max(a, -a); }
 
+  /// f(a), from f and f' at `a.value`. What does not vary stays so, even where f' is infinite.
+  friend CRKFR_FUNCTION Dual chain(const Dual& a, const T& f, const T& derivative) {
+    return {f, select(a.slope == 0, T(0), derivative * a.slope)};
+  }
+
   /// At zero the slope counts as zero, which is right for the usual |v| v of a friction law.
   friend CRKFR_FUNCTION Dual sqrt(const Dual& a) {
     const T root = sqrt(a.value);
-    return {root, select(root == 0, T(0), a.slope / (2 * root))};
+    return {root, select(root == 0, T(0), 1 / (2 * root)) * a.slope};
   }
   friend CRKFR_FUNCTION Dual exp(const Dual& a) {
     const T power = exp(a.value);
-    return {power, power * a.slope};
+    return chain(a, power, power);
   }
-  friend CRKFR_FUNCTION Dual log(const Dual& a) { return {log(a.value), a.slope / a.value}; }
+  friend CRKFR_FUNCTION Dual log(const Dual& a) { return chain(a, log(a.value), 1 / a.value); }
   friend CRKFR_FUNCTION Dual pow(const Dual& a, double exponent) {
-    return {pow(a.value, exponent), exponent * pow(a.value, exponent - 1) * a.slope};
+    return chain(a, pow(a.value, exponent), exponent * pow(a.value, exponent - 1));
   }
 };
 
