@@ -82,6 +82,23 @@ TEST_CASE("a state passes through Views of any layout", "[embedding]") {
                     Contains("(20, 4, 3)") && Contains("(21, 4, 3)"));
 }
 
+TEST_CASE("totals are summed without round-off", "[embedding]") {
+  // Momenta of every size cancel in pairs that lie far apart, but for the last, tiny one.
+  constexpr int pairs = 100;
+  constexpr double tiny = 0x1p-600;
+  Gas solver({}, cube(1, 0, 2 * pairs + 1, 2 * pairs + 1),
+             {.degree = 1, .limiter = {.kind = LimiterKind::none}});
+  solver.set_state(on_host([](const Coordinates& x) {
+    const auto element = static_cast<int>(x[0]);
+    const double speed = std::pow(7.3, element % pairs - 60);
+    const double velocity = element < pairs ? speed : element < 2 * pairs ? -speed : tiny;
+    return Vec<double, 3>{1, velocity, 1 + speed * speed};
+  }));
+  solver.start();
+  CHECK(solver.totals()[0] == Approx(2 * pairs + 1).epsilon(1e-15));
+  CHECK(solver.totals()[1] / tiny == Approx(1).epsilon(1e-15));
+}
+
 TEST_CASE("a program sets an outlet by a function, and learns of waves that enter", "[embedding]") {
   Gas solver({}, cube(1, 0, 1, 4, false), {.degree = 1});
   CHECK_THROWS_WITH(solver.set_boundary(Side::x_upper, BoundaryKind::outlet), Contains("pressure"));

@@ -1,5 +1,6 @@
-#include "output/exact_sum.hpp"
 #include "output/output_times.hpp"
+
+#include <crkfr/core/detail/exact_sum.hpp>
 
 #include "catch.hpp"
 
@@ -10,7 +11,7 @@ namespace {
 
 using namespace crkfr;
 using namespace crkfr::app;
-using app::detail::ExactSum;
+using crkfr::detail::ExactSum;
 
 /// Deals the terms to `ranks` sums and adds their parts as an all-reduce would.
 double sum_on(const std::vector<double>& terms, std::size_t ranks) {

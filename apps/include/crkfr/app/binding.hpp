@@ -128,6 +128,13 @@ class SolverSimulation final : public Simulation {
     }
   }
 
+  [[nodiscard]] std::vector<double> totals() const override { return solver_.totals(); }
+  [[nodiscard]] std::vector<double> divergence_totals() const override {
+    std::vector<double> integrals;
+    if constexpr (crkfr::detail::has_solenoidal_field<Eq>) integrals = solver_.divergence_totals();
+    return integrals;
+  }
+
   void to_conserved(std::span<const double> primitive, std::span<double> conserved) const override {
     const auto u = Model{solver_.equation()}.to_conserved(
         make_vec<variables>([&](int v) { return Scalar(v < given ? primitive[v] : 0); }));

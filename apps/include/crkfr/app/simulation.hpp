@@ -8,6 +8,7 @@
 #include <array>
 #include <functional>
 #include <span>
+#include <vector>
 
 namespace crkfr::app {
 
@@ -78,6 +79,11 @@ class Simulation {
   /// For each local element, the two means of `Workspace::export_divergence`. Collective. It does
   /// nothing unless the equation has a solenoidal field.
   virtual void read_divergence(std::span<double> /*pairs*/) {}
+
+  /// `Workspace::totals` and `divergence_totals`. Collective. If they are empty, a run adds up what
+  /// `read_means` and `read_divergence` give, on the host.
+  [[nodiscard]] virtual std::vector<double> totals() const { return {}; }
+  [[nodiscard]] virtual std::vector<double> divergence_totals() const { return {}; }
 
   /// Converts one state, without the auxiliary variables.
   virtual void to_conserved(std::span<const double> primitive,

@@ -1,6 +1,6 @@
 #include "output/integrals.hpp"
 
-#include "output/exact_sum.hpp"
+#include <crkfr/core/detail/exact_sum.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -8,16 +8,10 @@
 namespace crkfr::app::detail {
 namespace {
 
-std::vector<double> sum_over_ranks(std::vector<ExactSum>& sums, const Ranks& ranks) {
-  constexpr std::size_t count = ExactSum::part_count;
-  std::vector<double> parts(sums.size() * count);
-  for (std::size_t i = 0; i < sums.size(); ++i) sums[i].store(std::span(parts).subspan(i * count));
-  ranks.all_reduce(parts, 0);
-  std::vector<double> values(sums.size());
-  for (std::size_t i = 0; i < sums.size(); ++i) {
-    values[i] = ExactSum::value(std::span(parts).subspan(i * count));
-  }
-  return values;
+using crkfr::detail::ExactSum;
+
+std::vector<double> sum_over_ranks(const std::vector<ExactSum>& sums, const Ranks& ranks) {
+  return values_over_ranks(sums, [&](std::span<double> parts) { ranks.all_reduce(parts, 0); });
 }
 
 /// A Gauss rule on the unit element, and interpolation from the nodes to its points.
@@ -105,6 +99,10 @@ Integrals::Integrals(const RunContext& run) : run_(run) {
 }
 
 std::vector<double> Integrals::totals() const {
+  if (std::vector<double> totals = run_.simulation.totals(); !totals.empty()) {
+    totals.resize(run_.equation.conserved.size());
+    return totals;
+  }
   std::vector<ExactSum> sums(run_.equation.conserved.size());
   std::vector<double> means(volumes_.size());
   for (int v = 0; v < std::ssize(sums); ++v) {
@@ -115,11 +113,14 @@ std::vector<double> Integrals::totals() const {
 }
 
 double Integrals::relative_divergence() const {
-  std::vector<double> pairs(2 * volumes_.size());
-  run_.simulation.read_divergence(pairs);
-  std::vector<ExactSum> sums(2);
-  for (std::size_t i = 0; i < pairs.size(); ++i) sums[i % 2].add(pairs[i] * volumes_[i / 2]);
-  const std::vector<double> integrals = sum_over_ranks(sums, run_.ranks);
+  std::vector<double> integrals = run_.simulation.divergence_totals();
+  if (integrals.empty()) {
+    std::vector<double> pairs(2 * volumes_.size());
+    run_.simulation.read_divergence(pairs);
+    std::vector<ExactSum> sums(2);
+    for (std::size_t i = 0; i < pairs.size(); ++i) sums[i % 2].add(pairs[i] * volumes_[i / 2]);
+    integrals = sum_over_ranks(sums, run_.ranks);
+  }
   return integrals[1] > 0 ? integrals[0] / integrals[1] : 0;
 }
 

@@ -8,6 +8,7 @@
 #include <memory>
 #include <stdexcept>
 #include <utility>
+#include <vector>
 
 namespace crkfr {
 namespace detail {
@@ -149,11 +150,21 @@ class Workspace {
     static_assert(detail::has_solenoidal_field<Physics>,
                   "crkfr: this equation has no `solenoidal_field`");
     const auto view = checked(to, 1, 0, 2);
+    detail::export_field(space_, divergence(), view, 0);
+  }
+
+  /// The integral of each conserved variable over the whole mesh. It is summed on the device
+  /// without round-off, and so has the same bits on any number of threads and ranks. Collective;
+  /// waits.
+  [[nodiscard]] std::vector<double> totals() const {
     Engine& engine = diagnosed();
-    detail::export_field(space_,
-                         engine.divergence.measure(space_, engine.scheme, engine.fields,
-                                                   engine.tables, engine.communicator.get()),
-                         view, 0);
+    return engine.integrals(space_, engine.fields.summaries.any(), variables);
+  }
+
+  /// Likewise, the integrals of the two means of `export_divergence`.
+  [[nodiscard]] std::vector<double> divergence_totals()
+      const requires detail::has_solenoidal_field<Physics> {
+    return diagnosed().integrals(space_, divergence(), 2);
   }
 
   /// Begins a run from the present state: checks it, derives auxiliary variables and, with a
@@ -194,6 +205,12 @@ class Workspace {
   template <class View>
   [[nodiscard]] auto checked(const View& view, int points, int first, int components) const {
     return detail::checked_view<Target>(view, elements(), points, first, components);
+  }
+
+  [[nodiscard]] auto divergence() const requires detail::has_solenoidal_field<Physics> {
+    Engine& engine = diagnosed();
+    return engine.divergence.measure(space_, engine.scheme, engine.fields, engine.tables,
+                                     engine.communicator.get());
   }
 
   auto& boundary_of(Side side) {

@@ -16,6 +16,7 @@
 #include <crkfr/kernels/detail/stages/stages.hpp>
 #include <crkfr/kernels/detail/stepping/divergence.hpp>
 #include <crkfr/kernels/detail/stepping/fault_search.hpp>
+#include <crkfr/kernels/detail/stepping/integrator.hpp>
 #include <crkfr/kernels/detail/stepping/reduction.hpp>
 #include <crkfr/kernels/detail/update/update.hpp>
 #include <crkfr/kernels/progress.hpp>
@@ -24,6 +25,7 @@
 #include <algorithm>
 #include <memory>
 #include <utility>
+#include <vector>
 
 namespace crkfr::detail {
 
@@ -219,6 +221,13 @@ class Engine {
     ++progress.rejected_steps;
   }
 
+  /// Of the first `components` of a field of element means. Collective.
+  std::vector<double> integrals(const Space& space,
+                                const AnyField<typename Target::value_type>& means,
+                                int components) {
+    return integrator_(space, means, components, tables, M::dimension, communicator.get());
+  }
+
   std::shared_ptr<Communicator> communicator;
   Settings settings;
   Tableau tableau;
@@ -256,6 +265,7 @@ class Engine {
   }
 
   HaloExchange<Target> summary_exchange_;
+  Integrator<Target> integrator_;
   /// The reduced diagnostics of the present state.
   Reduced present_{};
   /// Attempts at the present step so far.

@@ -2,12 +2,19 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <span>
+#include <vector>
 
-namespace crkfr::app::detail {
+// Code without Kokkos reads this header too, so the mark cannot come from there.
+#if defined(__CUDACC__) || defined(__HIP__)
+#define CRKFR_DETAIL_ANYWHERE __attribute__((host, device))
+#else
+#define CRKFR_DETAIL_ANYWHERE
+#endif
+
+namespace crkfr::detail {
 
 /// A sum of doubles without round-off, and so the same in any order and on any number of ranks.
 /// It is one long fixed-point number, with 32-bit digits that span the range of a double.
@@ -17,22 +24,42 @@ class ExactSum {
   /// The digits, then the sum of the terms that are not finite.
   static constexpr int part_count = digit_count + 1;
 
+  /// A number as three digits in a row, the first of which is at `place`.
+  struct Digits {
+    int place;
+    std::int64_t values[3];
+  };
+
+  CRKFR_DETAIL_ANYWHERE static Digits digits_of(double term) {
+    std::uint64_t bits = 0;
+    __builtin_memcpy(&bits, &term, sizeof(bits));
+    const auto exponent = static_cast<int>(bits >> 52 & 0x7ff);
+    const std::uint64_t leading_one = exponent > 0 ? std::uint64_t{1} << 52 : 0;
+    const std::uint64_t mantissa = (bits << 12 >> 12) | leading_one;
+    const int position = exponent > 0 ? exponent - 1 : 0;
+    const int shift = position % 32;
+    const std::uint64_t upper = mantissa >> (32 - shift);
+    const std::int64_t sign = term < 0 ? -1 : 1;
+    return {
+        position / 32,
+        {sign * static_cast<std::uint32_t>(mantissa << shift),
+         sign * static_cast<std::uint32_t>(upper), sign * static_cast<std::uint32_t>(upper >> 32)}};
+  }
+
+  ExactSum() = default;
+  /// From digits that were added up elsewhere, place by place.
+  explicit ExactSum(std::span<const std::int64_t> digits) {
+    std::copy_n(digits.begin(), digit_count, digits_.begin());
+    carry();
+  }
+
   void add(double term) {
     if (!std::isfinite(term)) {
       not_finite_ += term;
       return;
     }
-    const auto bits = std::bit_cast<std::uint64_t>(term);
-    const auto exponent = static_cast<int>(bits >> 52 & 0x7ff);
-    const std::uint64_t leading_one = exponent > 0 ? std::uint64_t{1} << 52 : 0;
-    const std::uint64_t mantissa = (bits << 12 >> 12) | leading_one;
-    const int position = std::max(exponent - 1, 0);
-    const int shift = position % 32;
-    const std::uint64_t upper = mantissa >> (32 - shift);
-    const std::int64_t sign = term < 0 ? -1 : 1;
-    digits_[position / 32] += sign * static_cast<std::uint32_t>(mantissa << shift);
-    digits_[position / 32 + 1] += sign * static_cast<std::uint32_t>(upper);
-    digits_[position / 32 + 2] += sign * static_cast<std::uint32_t>(upper >> 32);
+    const Digits more = digits_of(term);
+    for (int i = 0; i < 3; ++i) digits_[more.place + i] += more.values[i];
     if (++terms_ % (1 << 30) == 0) carry();
   }
 
@@ -74,4 +101,18 @@ class ExactSum {
   double not_finite_ = 0;
 };
 
-}  // namespace crkfr::app::detail
+/// The value of each sum over all ranks. `add_over_ranks` adds up a span of doubles in place.
+template <class Add>
+std::vector<double> values_over_ranks(std::vector<ExactSum> sums, const Add& add_over_ranks) {
+  constexpr std::size_t count = ExactSum::part_count;
+  std::vector<double> parts(sums.size() * count);
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i].store(std::span(parts).subspan(i * count));
+  add_over_ranks(std::span(parts));
+  std::vector<double> values(sums.size());
+  for (std::size_t i = 0; i < sums.size(); ++i) {
+    values[i] = ExactSum::value(std::span(parts).subspan(i * count));
+  }
+  return values;
+}
+
+}  // namespace crkfr::detail
