@@ -18,14 +18,29 @@ enum class SolveMethod {
 
 namespace detail {
 
+/// Wider than it need be: Kokkos 3.4 reduces 16 bytes or fewer with a race in CUDA.
+struct FailedSolves {
+  std::int64_t count;
+  std::int64_t padding[2];
+};
+
 template <class Eq, class View, class Value>
 struct ImplicitSolveKernel {
+  using value_type = FailedSolves;
+
   Eq equation;
   View states;
   double c;
   SolveMethod method;
 
-  CRKFR_DETAIL_KERNEL void operator()(std::int64_t batch, std::int64_t& failures) const {
+  KOKKOS_FUNCTION void init(FailedSolves& failures) const { failures = {}; }
+
+  KOKKOS_FUNCTION void join(CRKFR_DETAIL_JOINED FailedSolves& failures,
+                            const CRKFR_DETAIL_JOINED FailedSolves& more) const {
+    failures.count = failures.count + more.count;
+  }
+
+  CRKFR_DETAIL_KERNEL void operator()(std::int64_t batch, FailedSolves& failures) const {
     const std::int64_t first = batch * Value::lanes;
     const std::int64_t left = static_cast<std::int64_t>(states.extent(0)) - first;
     const int lanes = left < Value::lanes ? static_cast<int>(left) : Value::lanes;
@@ -39,7 +54,7 @@ struct ImplicitSolveKernel {
     const Value solved = select(is_finite(solution), Value(1), Value(0));
     for (int lane = 0; lane < lanes; ++lane) {
       if (solved[lane] == 0) {
-        ++failures;
+        ++failures.count;
       } else {
         unrolled<Eq::variables>([&](int v) { states(first + lane, v) = solution[v][lane]; });
       }
@@ -68,11 +83,11 @@ template <class ExecutionSpace, class Eq, class View>
   }
   const auto batches =
       static_cast<std::int64_t>((states.extent(0) + Value::lanes - 1) / Value::lanes);
-  std::int64_t failures = 0;
+  detail::FailedSolves failures{};
   Kokkos::parallel_reduce(
       "crkfr::implicit_solve", detail::light_range(space, batches),
       detail::ImplicitSolveKernel<Physics, View, Value>{equation, states, c, method}, failures);
-  return failures;
+  return failures.count;
 }
 
 }  // namespace crkfr
