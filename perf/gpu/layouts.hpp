@@ -57,6 +57,7 @@ struct StepKernels {
           detail::StageKernel<Eq, Target<>, TunedShape>{scheme, {}, TunedShape(4), plan, 0});
     print("SubcellKernel", shape.nodes(), kernel(detail::SubcellKernel<Eq, Target<>>{}));
     print("FaceKernel", shape.lines(), kernel(detail::FaceKernel<Eq, Target<>>{}));
+    print("TroubledFaceKernel", shape.lines(), kernel(detail::TroubledFaceKernel<Eq, Target<>>{}));
     print("UpdateKernel", shape.nodes(), kernel(detail::UpdateKernel<Eq, Target<>>{}));
   }
 };

@@ -40,19 +40,20 @@ GFX908 = Device(
     r"Function Name: ", r" VGPRs: (\d+)", r"ScratchSize \[bytes/lane\]: (\d+)",
     r"VGPRs Spill: (\d+)",
 )  # fmt: skip
+FOR_TROUBLED_ELEMENTS = ("SubcellKernel", "TroubledFaceKernel")
 
 
 def ceiling(amount: int, unit: int) -> int:
     return -(-amount // unit)
 
 
-def occupancy(device: Device, registers: int, threads: int, scratch: int) -> float:
-    """Resident warps as a share of the most that the device holds."""
+def resident_warps(device: Device, registers: int, threads: int, scratch: int) -> int:
+    """As many as the registers and the scratch of one multiprocessor allow."""
     warps = ceiling(threads, device.warp)
     rounded = ceiling(registers, device.register_granule) * device.register_granule
     by_registers = device.registers_per_scheduler_lane // rounded * device.schedulers
     by_scratch = device.scratch_bytes // max(scratch + device.reserved_scratch_bytes, 1)
-    return min(min(by_registers, device.warps) // warps, by_scratch) * warps / device.warps
+    return min(min(by_registers, device.warps) // warps, by_scratch) * warps
 
 
 def usage(log: str, device: Device, kernel: str) -> list[int]:
@@ -60,7 +61,7 @@ def usage(log: str, device: Device, kernel: str) -> list[int]:
     entries = [
         entry
         for entry in log.split(device.entry)[1:]
-        if kernel in (name := entry.split("\n")[0])
+        if f"{len(kernel)}{kernel}" in (name := entry.split("\n")[0])
         and (kernel != "StageKernel" or re.search(r"ShapeILi\dELi4E", name))
     ]
     return [
@@ -70,7 +71,7 @@ def usage(log: str, device: Device, kernel: str) -> list[int]:
 
 
 def main() -> int:
-    print("| device | system | kernel | registers | stack | spills | team | scratch | occupancy |")
+    print("| device | system | kernel | registers | stack | spills | team | scratch | warps |")
     print("|---" * 9 + "|")
     clean = True
     for program in map(Path, sys.argv[1:]):
@@ -82,11 +83,11 @@ def main() -> int:
             threads, scratch, level = map(int, numbers)
             registers, stack, spills = usage(log, device, kernel)
             stack -= launch_stack
-            share = occupancy(device, registers, threads, 0 if level else scratch)
+            warps = resident_warps(device, registers, threads, 0 if level else scratch)
             cells = [device.name, program.name, kernel.removesuffix("Kernel"), registers, stack]
-            cells += [spills, threads, f"{scratch}{' (level 1)' if level else ''}", f"{share:.0%}"]
+            cells += [spills, threads, f"{scratch}{' (level 1)' if level else ''}", warps]
             print("| " + " | ".join(map(str, cells)) + " |")
-            if kernel != "SubcellKernel":
+            if kernel not in FOR_TROUBLED_ELEMENTS:
                 clean &= spills == 0 and stack <= 0
     return 0 if clean else 1
 

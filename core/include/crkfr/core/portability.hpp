@@ -38,6 +38,13 @@
 #define CRKFR_UNROLL _Pragma("GCC unroll 64")
 #endif
 
+// Keeps a GPU's compiler from unrolling the next loop, which would cost it registers.
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define CRKFR_DETAIL_KEEP_LOOP _Pragma("unroll 1")
+#else
+#define CRKFR_DETAIL_KEEP_LOOP
+#endif
+
 // Lets host code pass its own lambdas to the next function template without nvcc objecting.
 #if defined(__CUDACC__) && !defined(__clang__)
 #define CRKFR_DETAIL_CALLS_HOST_LAMBDAS _Pragma("nv_exec_check_disable")
@@ -52,6 +59,14 @@
 #else
 #define CRKFR_DETAIL_KERNEL __attribute__((flatten)) inline
 #define CRKFR_DETAIL_OUTLINED __attribute__((noinline, flatten))
+#endif
+
+// For a lambda so large that a GPU's compiler would call it, and copy all that it captures to
+// memory.
+#if CRKFR_DETAIL_GPU_BUILD
+#define CRKFR_DETAIL_LARGE_LAMBDA __attribute__((always_inline))
+#else
+#define CRKFR_DETAIL_LARGE_LAMBDA
 #endif
 
 // For a function that only prefetches: g++ finds that it has no effect, and drops calls to it.
@@ -85,6 +100,29 @@ inline constexpr int vector_bytes = 32;
 #else
 inline constexpr int vector_bytes = 16;
 #endif
+
+#if defined(KOKKOS_ENABLE_CUDA)
+inline constexpr bool is_cuda_build = true;
+#else
+inline constexpr bool is_cuda_build = false;
+#endif
+
+/// A team barrier of CUDA that tells whether any thread has set its flag.
+CRKFR_FUNCTION bool voting_barrier(bool flag) {
+#if defined(__CUDA_ARCH__)
+  return __syncthreads_or(flag ? 1 : 0) != 0;
+#else
+  return flag;
+#endif
+}
+
+/// Tells the compiler that an address lies in level-0 scratch, so that it need not ask at each
+/// load.
+CRKFR_FUNCTION void assume_shared([[maybe_unused]] const void* address) {
+#if defined(__CUDA_ARCH__)
+  __builtin_assume(__isShared(address));
+#endif
+}
 
 /// The GPUs that this process can use, without starting Kokkos. A CPU build has one device.
 inline int count_devices() {

@@ -22,18 +22,20 @@ CRKFR_DETAIL_HINT void prefetch_line([[maybe_unused]] const void* address) {
 ///
 /// With SIMD lanes one thread wants a point's components side by side. With one lane, neighbouring
 /// threads take neighbouring points, so the points are side by side.
-template <class Stored, int Components>
+template <class Stored, int Components, bool ByPoint = (Stored::lanes > 1)>
 struct Block {
   using Value = std::remove_const_t<Stored>;
+  /// An odd stride spreads neighbouring threads over the banks of a GPU's scratch.
+  static constexpr int per_point = ByPoint && Value::lanes == 1 ? Components | 1 : Components;
 
   Stored* data;
   int points;
 
   CRKFR_FUNCTION Stored& operator()(int component, int point = 0) const {
-    return data[Value::lanes > 1 ? point * Components + component : component * points + point];
+    return data[ByPoint ? point * per_point + component : component * points + point];
   }
 
-  [[nodiscard]] CRKFR_FUNCTION int stride() const { return Value::lanes > 1 ? 1 : points; }
+  [[nodiscard]] CRKFR_FUNCTION int stride() const { return ByPoint ? 1 : points; }
 
   template <int Count = Components>
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, Count> load(int point, int first = 0) const {
@@ -62,7 +64,7 @@ struct Block {
   }
 
   template <std::same_as<const Value> ReadOnly>
-  CRKFR_FUNCTION operator Block<ReadOnly, Components>() const {
+  CRKFR_FUNCTION operator Block<ReadOnly, Components, ByPoint>() const {
     return {data, points};
   }
 
@@ -71,9 +73,14 @@ struct Block {
 
   /// The block of the same size that lies `count` blocks further on.
   CRKFR_FUNCTION Block operator+(std::int64_t count) const {
-    return {data + count * (Components * points), points};
+    return {data + count * (per_point * points), points};
   }
 };
+
+/// A Block with the components side by side in any build. In the scratch of a kernel for all
+/// degrees their offsets are then constants, and take none of a GPU's registers.
+template <class Stored, int Components>
+using PointBlock = Block<Stored, Components, true>;
 
 /// A Field with its number of components known only at run time, for code that just moves data.
 template <class Value>

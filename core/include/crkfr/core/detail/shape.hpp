@@ -18,15 +18,15 @@ class Shape {
   static constexpr int fixed = Fixed;
 
   Shape() = default;
-  CRKFR_FUNCTION explicit Shape(int length)
+  CRKFR_FUNCTION constexpr explicit Shape(int length)
       : length_(length), reciprocal_((1 << 16) / length + 1) {}
 
   /// Nodes per line.
-  [[nodiscard]] CRKFR_FUNCTION int length() const { return Fixed > 0 ? Fixed : length_; }
-  [[nodiscard]] CRKFR_FUNCTION int lines() const { return stride(Dim - 1); }
-  [[nodiscard]] CRKFR_FUNCTION int nodes() const { return lines() * length(); }
+  [[nodiscard]] CRKFR_FUNCTION constexpr int length() const { return Fixed > 0 ? Fixed : length_; }
+  [[nodiscard]] CRKFR_FUNCTION constexpr int lines() const { return stride(Dim - 1); }
+  [[nodiscard]] CRKFR_FUNCTION constexpr int nodes() const { return lines() * length(); }
 
-  [[nodiscard]] CRKFR_FUNCTION int stride(int axis) const {
+  [[nodiscard]] CRKFR_FUNCTION constexpr int stride(int axis) const {
     return axis == 0 ? 1 : axis == 1 ? length() : length() * length();
   }
 

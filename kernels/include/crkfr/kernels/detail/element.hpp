@@ -15,10 +15,8 @@ CRKFR_FUNCTION void each_end(const Crew& crew, int first, int count, const F& f)
       for (int end = 0; end < 2; ++end) f(line, end);
     }
   } else {
-    crew.each(2 * count, [&](int point) {
-      const int end = point >= count ? 1 : 0;
-      f(first + point - end * count, end);
-    });
+    // Both ends read the same nodes, which neighbouring threads get for the price of one.
+    crew.each(2 * count, [&](int point) { f(first + point / 2, point % 2); });
   }
 }
 

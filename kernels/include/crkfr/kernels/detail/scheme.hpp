@@ -35,6 +35,11 @@ struct Options {
   double amplitude;
 };
 
+/// Whether an equation's kernels can be held to few registers without spilling them: it is no
+/// larger than MHD, and has no source to solve for.
+template <class Eq>
+inline constexpr bool is_light = Model<Eq>::state_size + Model<Eq>::g_size <= 11 && !has_source<Eq>;
+
 /// The constants of a step, which every kernel takes.
 template <class Eq, class Target>
 struct Scheme {

@@ -6,15 +6,18 @@
 
 namespace crkfr::detail {
 
-/// What the face kernel reads.
+/// What the face kernels read and write.
 template <class Eq, class Target>
-struct FaceInputs {
+struct FaceFields {
   using L = Layout<Eq>;
 
+  typename Target::real_type dt;
   In<Target, L::Trace::size> traces;
   In<Target, L::SubcellTrace::size> subcell_traces;
   In<Target, L::Blend::size> blend;
   EdgeNodes<Eq, Target> nodes;
+  Out<Target, L::M::flux_size> face_fluxes;
+  Out<Target, L::M::flux_size> subcell_fluxes;
 };
 
 /// The lower faces of a batch along one axis, of which some have a troubled element. Blends their
@@ -32,7 +35,7 @@ struct TroubledFaces {
   static constexpr int variables = M::variables;
 
   const Scheme<Eq, Target>& scheme;
-  const FaceInputs<Eq, Target>& in;
+  const FaceFields<Eq, Target>& in;
   const Gather<Value>& below;
   int batch;
   int axis;
@@ -47,10 +50,10 @@ struct TroubledFaces {
   };
 
   [[nodiscard]] CRKFR_FUNCTION Mask is_troubled(int side) const {
-    return treatment[side] >= Treatment::troubled;
+    return pick(treatment, side) >= Treatment::troubled;
   }
   [[nodiscard]] CRKFR_FUNCTION Mask is_at_risk(int side) const {
-    return treatment[side] >= Treatment::at_risk;
+    return pick(treatment, side) >= Treatment::at_risk;
   }
   [[nodiscard]] CRKFR_FUNCTION Mask is_troubled() const { return is_troubled(0) || is_troubled(1); }
 

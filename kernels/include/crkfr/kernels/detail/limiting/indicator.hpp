@@ -54,14 +54,15 @@ CRKFR_FUNCTION Value high_mode_share(const ElementWork<Eq, Target>& work,
 ///
 /// A variable that may pass through zero is judged against a size that does not: the equation's
 /// `magnitudes`, or else the amplitude of the data. No constant has units.
-template <class Eq, class Target, class Value, int N>
-CRKFR_FUNCTION Value blending_factor(const ElementWork<Eq, Target>& work, const Vec<Value, N>& mean,
+template <class Eq, class Target, class Value>
+CRKFR_FUNCTION Value blending_factor(const ElementWork<Eq, Target>& work,
                                      const Block<Value, 1>& scratch) {
   const Options& options = work.scheme.options;
   Value share = 0;
   // The sharp limiter has an indicator of its own in place of the equation's.
   for (int v = options.is_sharp ? 0 : -1; v < Eq::variables; ++v) {
     if (((options.indicator_bits >> (v + 1)) & 1U) == 0) continue;
+    const auto mean = work.mean();
     Value size = v < 0 && indicator_is_positive<Eq> ? 0 : options.amplitude;
     if constexpr (has_magnitudes<Eq>) {
       if (v >= 0) size = pick(work.model.equation.magnitudes(mean), v);

@@ -55,27 +55,33 @@ CRKFR_DETAIL_OUTLINED auto roughness_against(const ElementWork<Eq, Target>& work
   const int last = shape.length() - 1;
   // A feature that is symmetric in the element may lack the highest mode. Below degree 3 the
   // second highest is the slope or the mean, which smooth flow has too.
-  const Value second_weight = last < 3 ? 0 : last == 3 ? 0.01 : 0.1;
+  const Value second_weight = last == 3 ? 0.01 : 0.1;
 
-  Vec<Value, 2> total{};
-  for (int axis = 0; axis < Eq::dimension; ++axis) {
-    total = total + work.crew.sum(work.spare, shape.lines(), [&](int line) {
-      const auto nodes = work.u.from(shape.node(axis, line, 0));
-      const Sensed first = sensed(work.model, nodes.load(0));
-      Sensed highest{};
-      Sensed second{};
-      Sensed rise{};
-      for (int p = 1; p <= last; ++p) {
-        rise = sensed(work.model, nodes.load(p * shape.stride(axis))) - first;
-        add_scaled(highest, basis.to_modes[last][p], rise);
-        add_scaled(second, basis.to_modes[last - 1][p], rise);
+  const Block<Value, Sensed::size> relative{work.spare, shape.nodes()};
+  work.crew.each_once(shape.nodes(), [&](int node) {
+    const Sensed w = sensed(work.model, work.u.load(node));
+    relative.store(node, make_vec<Sensed::size>([&](int v) { return w[v] * inverse_scale[v]; }));
+  });
+  work.crew.sync();
+  const int lines = shape.lines();
+  const auto total = work.crew.sum((relative + 1).data, Eq::dimension * lines, [&](int number) {
+    const int axis = (number >= lines ? 1 : 0) + (number >= 2 * lines ? 1 : 0);
+    const auto nodes = relative.from(shape.node(axis, number - axis * lines, 0));
+    const Sensed rise = nodes.load(last * shape.stride(axis)) - nodes.load(0);
+    const Value slope = dot(rise, rise);
+    const auto square_of_mode = [&](int degree) {
+      Sensed mode{};
+      CRKFR_DETAIL_KEEP_LOOP
+      for (int p = 0; p <= last; ++p) {
+        add_scaled(mode, basis.to_modes[degree][p], nodes.load(p * shape.stride(axis)));
       }
-      return Vec<Value, 2>{relative_square(highest, inverse_scale) +
-                               second_weight * relative_square(second, inverse_scale),
-                           relative_square(rise, inverse_scale)};
-    });
-  }
-  const Value per_line = 1.0 / shape.lines();
+      return dot(mode, mode);
+    };
+    Value high_modes = last > 0 ? square_of_mode(last) : Value(0);
+    if (last >= 3) high_modes += second_weight * square_of_mode(last - 1);
+    return Vec<Value, 2>{high_modes, slope};
+  });
+  const Value per_line = 1.0 / lines;
   const Value span = basis.nodes[last] - basis.nodes[0];
   return Roughness<Value>{per_line * total[0], per_line * total[1] / (span * span)};
 }
@@ -91,22 +97,21 @@ CRKFR_FUNCTION T sharp_alpha(int degree, const T& high_modes) {
 /// In cold flow the pressure is a small difference of energies, and its error goes with the kinetic
 /// and magnetic energy that varies across the element. That energy shows as the excess of the mean
 /// state's pressure over the mean pressure, and a multiple of it is added to the sizes.
-template <class Eq, class Target, class Value, int N>
-CRKFR_FUNCTION Roughness<Value> roughness(const ElementWork<Eq, Target>& work,
-                                          const Vec<Value, N>& mean) {
+template <class Eq, class Target>
+CRKFR_FUNCTION auto roughness(const ElementWork<Eq, Target>& work) {
   constexpr double excess_weight = 300;
-  const auto at_mean = sensed(work.model, mean);
-  Roughness<Value> result = roughness_against(work, inverse_scales(work.scheme, at_mean));
+  auto result =
+      roughness_against(work, inverse_scales(work.scheme, sensed(work.model, work.mean())));
   if constexpr (offers_primitive_scales<Eq>) {
     const auto rough = sharp_alpha(work.shape.length() - 1, result.high_modes) > 0;
     if (!work.crew.needs(rough)) return result;
-    const auto excess = at_mean - work.mean_over_nodes([&](int node) {
-      return sensed(work.model, work.u.load(node));
-    });
+    const auto typical =
+        work.mean_over_nodes([&](int node) { return sensed(work.model, work.u.load(node)); });
+    const auto at_mean = sensed(work.model, work.mean());
+    const auto excess = at_mean - typical;
     const auto warmed =
         make_vec<Eq::variables>([&](int v) { return at_mean[v] + excess_weight * abs(excess[v]); });
-    const Value high_modes =
-        roughness_against(work, inverse_scales(work.scheme, warmed)).high_modes;
+    const auto high_modes = roughness_against(work, inverse_scales(work.scheme, warmed)).high_modes;
     result.high_modes = select(rough, high_modes, result.high_modes);
   }
   return result;

@@ -27,17 +27,17 @@ CRKFR_FUNCTION auto minimum_over_traces(const ElementWork<Eq, Target>& work, con
 
 /// Scales the lanes in `active` until no constraint is below `share` of that of the mean, at the
 /// traces or at the nodes. A share of 1 flattens the element.
-template <class Eq, class Target, class Value, int N>
+template <class Eq, class Target, class Value>
 CRKFR_DETAIL_OUTLINED void scale_towards_mean(const ElementWork<Eq, Target>& work,
-                                              const Vec<Value, N>& mean,
                                               const typename Value::mask_type& active,
                                               const Value& share, bool at_traces) {
   using M = Model<Eq>;
+  const auto mean = work.mean();
   const auto at_mean = work.model.constraints(mean);
   for (int k = 0; k < M::constraint_count; ++k) {
     if (M::is_nodes_only(k)) continue;
     const Value floor = share * pick(at_mean, k);
-    const auto allowed = [&](const Vec<Value, N>& u) {
+    const auto allowed = [&](const Vec<Value, M::state_size>& u) {
       return Vec<Value, 1>{admissible_share(work.model, k, mean, u, floor, active && floor > 0)};
     };
     const Value theta =

@@ -83,7 +83,9 @@ struct SubcellKernel {
       s.sweep.low.store(node, known);
     });
     crew.sync();
-    unrolled<M::dimension>([&](int axis) { Sweep{work, profiles, s.sweep, axis}.run(); });
+    unrolled<M::dimension>([&](int axis) CRKFR_DETAIL_LARGE_LAMBDA {
+      Sweep{work, profiles, s.sweep, axis}.run();
+    });
     crew.each(nodes, [&](int node) {
       slots.store(fields.low, scheme.grid.element_rows(), node, s.sweep.low.load(node));
     });

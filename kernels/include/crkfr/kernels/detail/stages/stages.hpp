@@ -17,6 +17,10 @@ struct StageKernel {
   using Order = std::conditional_t<Crew<Target>::is_serial, SerialStages<Eq, Target, Shape>,
                                    TeamStages<Eq, Target, Shape>>;
 
+  /// `launch_stages` sees to it.
+  static constexpr bool fits_level_0() { return !Target::on_host && Shape::fixed > 0; }
+  static constexpr int resident_warps = fits_level_0() && is_light<Eq> ? 16 : 0;
+
   Scheme<Eq, Target> scheme;
   StageFields<Eq, Target> fields;
   Shape shape;
@@ -36,7 +40,7 @@ struct StageKernel {
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int item) const {
     const auto& grid = scheme.grid;
     const int number = first + item;
-    const Scratch s = scratch(arena);
+    Scratch s = scratch(arena);
     const int upcoming = number + 1 < grid.batches ? number + 1 : number;
     const Work work{
         scheme,  fields, plan, shape, grid.border_first(number), grid.border_first(upcoming),
@@ -57,9 +61,18 @@ void launch_stages(const typename Target::execution_space& space, const Scheme<E
       dt);
   const StageFields<Eq, Target> own{fields.u,    fields.forcing, fields.coefficients,
                                     fields.next, fields.traces,  fields.unsolved};
+  const auto launch = [&](auto shape) {
+    const StageKernel<Eq, Target, decltype(shape)> kernel{scheme, own, shape, plan, first};
+    const int team_size = scheme.options.team_size;
+    if (kernel.fits_level_0() &&
+        layout_of<Target>(kernel, shape.nodes(), team_size).scratch_level > 0) {
+      return false;
+    }
+    launch_crews<Target>("crkfr::stages", space, count, shape.nodes(), team_size, kernel);
+    return true;
+  };
   with_tuned_length(scheme.grid.shape, typename Target::tuned_degrees{}, [&](auto shape) {
-    launch_crews<Target>("crkfr::stages", space, count, shape.nodes(), scheme.options.team_size,
-                         StageKernel<Eq, Target, decltype(shape)>{scheme, own, shape, plan, first});
+    if (!launch(shape)) launch(scheme.grid.shape);
   });
 }
 

@@ -16,41 +16,42 @@ class TeamStages {
  public:
   CRKFR_FUNCTION TeamStages(Arena<Value>& arena, const Shape& shape)
       : fluxes_(arena.template take<M::flux_size>(shape.nodes())),
-        residual_(arena.template take<variables>(shape.nodes())) {}
+        residual_(arena, shape.nodes()) {}
 
-  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work) const {
+  CRKFR_FUNCTION void run(const Crew<Target>& crew, const Work& work) {
     const Shape& shape = work.shape;
     unrolled<M::dimension>([&](int axis) {
       each_end(crew, 0, shape.lines(), [&](int line, int end) { work.open_face(axis, line, end); });
     });
     for (int i = 0; i < work.plan.stages; ++i) {
-      crew.each(shape.nodes(),
-                [&](int node) { work.form_stage(i, node, [&] { return residual_.load(node); }); });
+      crew.each_once(shape.nodes(), [&](int node) {
+        work.form_stage(i, node, [&] { return residual_.load(node); });
+      });
       if (!work.plan.needs_flux[i]) continue;
       unrolled<M::dimension>([&](int axis) { sweep(crew, work, i, axis); });
     }
-    crew.each(shape.nodes(),
-              [&](int node) { work.finish(node, [&] { return residual_.load(node); }); });
+    crew.each_once(shape.nodes(),
+                   [&](int node) { work.finish(node, [&] { return residual_.load(node); }); });
   }
 
  private:
   /// Adds one axis to the residual of stage `i`, and the stage to the averages on its faces.
-  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const Work& work, int i, int axis) const {
+  CRKFR_FUNCTION void sweep(const Crew<Target>& crew, const Work& work, int i, int axis) {
     const Shape& shape = work.shape;
     const auto& grid = work.scheme.grid;
-    crew.each(shape.nodes(), [&](int node) {
+    crew.each_once(shape.nodes(), [&](int node) {
       fluxes_.store(node, work.model.flux(axis, work.s.stage.load(node)));
     });
     crew.sync();
 
     const Value inverse_width = grid.inverse_width(work.batch, axis);
-    crew.each(shape.nodes(), [&](int node) {
+    crew.each_once(shape.nodes(), [&](int node) {
       const int line = shape.line(axis, node);
       const auto slope = along_line(grid.basis().derivative[shape.position(axis, node)], shape,
                                     [&](int p) { return fluxes_.load(shape.node(axis, line, p)); });
       const auto term = work.model.contract(axis, work.s.stage.load(node), slope);
-      axis == 0 ? residual_.store(node, inverse_width * term)
-                : residual_.add(node, inverse_width, term);
+      residual_.store(
+          node, axis == 0 ? inverse_width * term : residual_.load(node) + inverse_width * term);
     });
     if (const Value weight = work.plan.averaging[i]; any(weight != 0)) {
       each_end(crew, 0, shape.lines(), [&](int line, int end) {
@@ -69,7 +70,7 @@ class TeamStages {
   }
 
   Block<Value, M::flux_size> fluxes_;
-  Block<Value, variables> residual_;
+  Private<Target, variables> residual_;
 };
 
 }  // namespace crkfr::detail

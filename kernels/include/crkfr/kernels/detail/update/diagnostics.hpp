@@ -29,11 +29,9 @@ struct DiagnosticsPass {
   static constexpr double gentle_share = 1e-3;
 
   const Work& work;
-  Block<Value, Layout<Eq>::Summary::size> summary;
-  Block<Value, Diagnostics::size> diagnostics;
+  PointBlock<Value, Diagnostics::size> diagnostics;
 
   struct Measures {
-    State mean;
     Constraints at_mean;
     Constraints smallest;
     /// Resolved flow with a pressure so tiny that the smallest errors look like a shock.
@@ -72,29 +70,31 @@ struct DiagnosticsPass {
     cold = is_below(typical, m.at_mean, cold_share);
     // The sharp limiter finds the roughness of every element anyway.
     if (work.scheme.options.is_sharp || !work.crew.needs(cold)) return cold;
-    return cold && alpha_of(roughness(work, m.mean)) <= 0;
+    return cold && alpha_of(roughness(work)) <= 0;
   }
 
   /// Mends the nodes in the lanes of `mends`, and with `scales` the traces, before it measures.
   [[nodiscard]] CRKFR_FUNCTION Measures measure(Mask mends, bool scales) const {
     const Options& options = work.scheme.options;
     for (int pass = 0;;) {
-      Measures m{work.mean_over_nodes([&](int node) { return work.u.load(node); }), {}, {}, Mask{}};
+      work.find_mean();
+      Measures m{};
       if constexpr (count == 0) {
         return m;
       } else {
-        m.at_mean = constraints(m.mean);
+        m.at_mean = constraints(work.mean());
         m.smallest =
             work.minimum_over_nodes([&](int node) { return constraints(work.u.load(node)); });
         if (!options.limited) return m;
-        const Mask nodes_are_fine = is_finite(m.mean) && keeps_constraints(m.smallest);
+        const Mask mean_is_finite = is_finite(work.mean());
+        const Mask nodes_are_fine = mean_is_finite && keeps_constraints(m.smallest);
         Mask is_breached{};
         unrolled<count>([&](int k) {
           if (!M::is_nodes_only(k)) is_breached = is_breached || m.smallest[k] <= 0;
         });
-        mends = mends && is_breached && is_finite(m.mean) && keeps_constraints(m.at_mean);
+        mends = mends && is_breached && mean_is_finite && keeps_constraints(m.at_mean);
         if (work.crew.needs(mends)) {
-          scale_towards_mean(work, m.mean, mends, Value(gentle_share), false);
+          scale_towards_mean(work, mends, Value(gentle_share), false);
           mends = Mask{};
           continue;
         }
@@ -116,7 +116,7 @@ struct DiagnosticsPass {
         // Scaling would hide a bad node, and that has to fail the step.
         too_low = too_low && nodes_are_fine;
         if (!scales || !work.crew.needs(too_low)) return m;
-        scale_towards_mean(work, m.mean, too_low, pass == 0 ? share : Value(1), true);
+        scale_towards_mean(work, too_low, pass == 0 ? share : Value(1), true);
         scales = ++pass < 2;
       }
     }
@@ -134,10 +134,10 @@ struct DiagnosticsPass {
     const Options& options = work.scheme.options;
     Smoothness result{0, 0, m.is_cold};
     if (!options.is_sharp || options.indicator_bits > 1) {
-      result.alpha = blending_factor(work, m.mean, scratch);
+      result.alpha = blending_factor(work, scratch);
     }
     if (options.is_sharp) {
-      const Roughness<Value> rough = roughness(work, m.mean);
+      const Roughness<Value> rough = roughness(work);
       Value alpha = alpha_of(rough);
       if constexpr (count > 0) {
         // A polynomial that dives towards zero density would drain its last node step by step.
@@ -181,7 +181,9 @@ struct DiagnosticsPass {
     const Options& options = work.scheme.options;
     const auto flag = [](const auto& mask) { return select(mask, Value(1), Value(0)); };
     const Measures m = measure(mends, scales);
-    const auto rates = wave_rates(m.mean);
+    Smoothness smoothness{options.subcells_only ? 1 : 0, 0, m.is_cold};
+    if (options.limited && !options.subcells_only) smoothness = judge(m, scratch);
+    const auto rates = wave_rates(work.mean());
 
     Value fault = Fault::none;
     Value tolerated = 0;
@@ -194,11 +196,9 @@ struct DiagnosticsPass {
       }
     });
     fault = select(fault > 0 || is_finite(rates), fault, Value(Fault::not_finite));
-    fault = select(is_finite(m.mean), fault, Value(Fault::not_finite));
+    fault = select(is_finite(work.mean()), fault, Value(Fault::not_finite));
     fault = select(unsolved > 0, Value(Fault::unsolved), fault);
 
-    Smoothness smoothness{options.subcells_only ? 1 : 0, 0, m.is_cold};
-    if (options.limited && !options.subcells_only) smoothness = judge(m, scratch);
     Mask steep{};
     unrolled<count>([&](int k) {
       const Mask varies = m.smallest[k] < steep_share * m.at_mean[k];
@@ -215,12 +215,13 @@ struct DiagnosticsPass {
     }
 
     work.crew.once([&] {
-      summary.store(0, join(m.mean, Vec<Value, 4>{smoothness.alpha, flag(steep),
-                                                  flag(smoothness.is_cold), smoothness.slope}));
+      const Vec<Value, 4> verdict{smoothness.alpha, flag(steep), flag(smoothness.is_cold),
+                                  smoothness.slope};
+      work.summary.store(0, verdict, Layout<Eq>::Summary::alpha);
       diagnostics.store(0, subcell_rates, Diagnostics::subcell_rates);
       diagnostics.store(0, m.smallest, Diagnostics::minima);
       diagnostics(Diagnostics::wave_rate) = sum(rates);
-      diagnostics(Diagnostics::drift_rate) = drift_rate(m.mean);
+      diagnostics(Diagnostics::drift_rate) = drift_rate(work.mean());
       diagnostics(Diagnostics::fault) = fault;
       diagnostics(Diagnostics::tolerated) = tolerated;
     });

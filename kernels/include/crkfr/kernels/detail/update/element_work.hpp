@@ -21,13 +21,22 @@ struct ElementWork {
   Shape<M::dimension> shape;
   int batch;
   /// The new state.
-  Block<Value, M::state_size> u;
-  /// Scratch for `Crew::reduce`.
+  PointBlock<Value, M::state_size> u;
+  /// Scratch for one phase at a time.
   Value* spare;
+  /// It begins with the element's mean, which would take too many of a GPU's registers to carry.
+  PointBlock<Value, L::Summary::size> summary;
 
-  /// The widest reduction: the mean, or two sets of constraints and two flags.
-  static constexpr int spare_components =
-      M::state_size > 2 * M::constraint_count + 3 ? M::state_size : 2 * M::constraint_count + 3;
+  /// The values in `spare`. It holds the terms on the faces; or a reduction of the state, or of two
+  /// sets of constraints and two flags; or the variables and a reduction over the lines.
+  static CRKFR_FUNCTION constexpr int spare_size(const Shape<M::dimension>& shape) {
+    const auto larger = [](int a, int b) { return a > b ? a : b; };
+    const int face_points = 2 * M::dimension * shape.lines();
+    const int reduced = larger(M::state_size, 2 * M::constraint_count + 3) *
+                        larger(shape.nodes(), 2 * shape.lines());
+    return larger(larger(M::variables * face_points, reduced),
+                  M::variables * shape.nodes() + face_points);
+  }
 
   template <class F>
   CRKFR_FUNCTION auto minimum_over_nodes(const F& f) const {
@@ -40,10 +49,21 @@ struct ElementWork {
                     [&](int node) { return scheme.grid.basis().element_weights[node] * f(node); });
   }
 
+  CRKFR_FUNCTION void find_mean() const {
+    const State found = mean_over_nodes([&](int node) { return u.load(node); });
+    crew.once([&] { summary.store(0, found); });
+    crew.sync();
+  }
+
+  /// As `find_mean` last found it.
+  [[nodiscard]] CRKFR_FUNCTION State mean() const {
+    return summary.template load<M::state_size>(0);
+  }
+
   /// Moves the variables at each node towards `safe(node)`, keeping the share `theta`.
   template <class Safe>
   CRKFR_FUNCTION void pull_towards(const Safe& safe, const Value& theta) const {
-    crew.each(shape.nodes(), [&](int node) {
+    crew.each_once(shape.nodes(), [&](int node) {
       u.store(node, mix(safe(node), u.template load<M::variables>(node), theta));
     });
     crew.sync();

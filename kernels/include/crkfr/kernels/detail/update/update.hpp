@@ -48,29 +48,37 @@ struct UpdateKernel {
   Out<Target, L::Diagnostics::size> diagnostics;
 
   struct Scratch {
-    Block<Value, variables> face_terms;  ///< per side; reductions reuse the space
+    Block<Value, variables> face_terms;  ///< per side; this is also `ElementWork::spare`
     Block<Value, 1> nodal;               ///< two
-    Block<Value, M::state_size> u;       ///< a serial crew works in place
+    PointBlock<Value, M::state_size> u;  ///< a serial crew works in place
   };
 
-  CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
-    const auto& shape = scheme.grid.shape;
-    const int points = shape.nodes() > 2 * shape.lines() ? shape.nodes() : 2 * shape.lines();
-    const auto face_terms = arena.template take<variables>(shape.lines(), 2 * dim);
-    const int missing = Work::spare_components * points - 2 * dim * variables * shape.lines();
-    arena.template take<1>(!is_serial && missing > 0 ? missing : 0);
-    return {face_terms, arena.template take<1>(shape.nodes(), 2),
-            arena.template take<M::state_size>(shape.nodes(), is_serial ? 0 : 1)};
+  static CRKFR_FUNCTION constexpr Scratch scratch(Arena<Value>& arena, const Shape<dim>& shape) {
+    return {{arena.template take<1>(Work::spare_size(shape)).data, shape.lines()},
+            arena.template take<1>(shape.nodes(), 2),
+            arena.template take<M::state_size, true>(shape.nodes(), is_serial ? 0 : 1)};
   }
+  CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
+    return scratch(arena, scheme.grid.shape);
+  }
+
+  static constexpr bool fits_level_0() {
+    Arena<Value> measure;
+    scratch(measure, Shape<dim>(most_line_nodes));
+    return !Target::on_host && measure.used * sizeof(Value) <= sure_level_0_bytes;
+  }
+  static constexpr int resident_warps = !Target::on_host && is_light<Eq> ? 12 : 0;
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int batch) const {
     const Scratch s = scratch(arena);
     const auto stored = state[batch];
-    const Work work{
-        scheme,           crew, scheme.model, scheme.grid.shape, batch, is_serial ? stored : s.u,
-        s.face_terms.data};
+    auto u = s.u;
+    if constexpr (is_serial) u.data = stored.data;
+    const Work work{scheme, crew, scheme.model,      scheme.grid.shape,
+                    batch,  u,    s.face_terms.data, {summaries[batch].data, 1}};
     if constexpr (!is_serial) {
-      crew.each(scheme.grid.shape.nodes(), [&](int node) { s.u.store(node, stored.load(node)); });
+      crew.each_once(scheme.grid.shape.nodes(),
+                     [&](int node) { s.u.store(node, stored.load(node)); });
       crew.sync();
     }
 
@@ -89,12 +97,12 @@ struct UpdateKernel {
       apply_final_limiter(work, subcell_update[batch], treatment >= Treatment::at_risk);
       mends = treatment >= Treatment::scaled && treatment < Treatment::at_risk;
     }
-    DiagnosticsPass<Eq, Target>{work, summaries[batch], diagnostics[batch]}(
-        mends, phases.scale_traces, unsolved, s.nodal);
+    DiagnosticsPass<Eq, Target>{work, {diagnostics[batch].data, 1}}(mends, phases.scale_traces,
+                                                                    unsolved, s.nodal);
 
     if constexpr (!is_serial) {
-      crew.each(scheme.grid.shape.nodes(),
-                [&](int node) { stored.store(node, s.u.template load<variables>(node)); });
+      crew.each_once(scheme.grid.shape.nodes(),
+                     [&](int node) { stored.store(node, s.u.template load<variables>(node)); });
     }
   }
 
@@ -157,7 +165,7 @@ struct UpdateKernel {
       at.prefetch(face_fluxes, traces);
       if (next_is_troubled) at.prefetch(subcell_fluxes, subcell_traces);
     });
-    work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
+    work.crew.each_once(scheme.grid.shape.nodes(), [&](int node) {
       const Variables divergence = lifted(scheme.grid, scheme.grid.shape, scheme.grid.basis().lift,
                                           s.face_terms, work.batch, node);
       work.u.store(node, work.u.template load<variables>(node) - dt * divergence);
@@ -188,7 +196,7 @@ struct UpdateKernel {
       work.u.add(work.shape.end_node(at.axis, at.line, at.end), weight,
                  select(troubled, rest, Variables{}));
     });
-    work.crew.each(scheme.grid.shape.nodes(), [&](int node) {
+    work.crew.each_once(scheme.grid.shape.nodes(), [&](int node) {
       const auto high = work.u.load(node);
       Variables low = stored_low.load(node) - dt * lifted(scheme.grid, scheme.grid.shape,
                                                           scheme.grid.basis().subcell_lift,
