@@ -5,6 +5,20 @@ if(Catch2_VERSION VERSION_LESS 3)
 endif()
 
 set(CRKFR_REFERENCE_DIR "" CACHE PATH "Folder of outside reference data; tests skip without it")
+set(CRKFR_TEST_LAUNCHER "" CACHE STRING "Command that starts each test that needs a GPU, as a list")
+
+# Adds a test that starts Kokkos. In a GPU build it is reported as skipped where there is no device.
+function(crkfr_add_kokkos_test name)
+  if(NOT CRKFR_GPU)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    return()
+  endif()
+  add_test(NAME ${name} COMMAND ${CRKFR_TEST_LAUNCHER} $<TARGET_FILE:crkfr_with_device> ${ARGN})
+  # A launcher that fails to provide a device is a fault.
+  if(NOT CRKFR_TEST_LAUNCHER)
+    set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "^no device: ")
+  endif()
+endfunction()
 
 # Catch2's main takes long to compile, so all tests share one.
 add_library(crkfr_test_main STATIC main.cpp)
@@ -33,6 +47,9 @@ if(CRKFR_BUILD_APPS)
   add_subdirectory(package)
   add_subdirectory(setup)
   add_subdirectory(released)
+  if(CRKFR_GPU)
+    add_subdirectory(device)
+  endif()
   if(CRKFR_HAS_ALL_EQUATIONS)
     add_subdirectory(validation)
   endif()

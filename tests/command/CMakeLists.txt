@@ -7,5 +7,5 @@ if(NOT CRKFR_HAS_ALL_EQUATIONS)
   list(APPEND environment CRKFR_IS_NARROWED=1)
 endif()
 
-add_test(NAME command COMMAND ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR})
+crkfr_add_kokkos_test(command ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(command PROPERTIES ENVIRONMENT "${environment}")

@@ -17,7 +17,7 @@ function(add_kernel_test name filter)
   if(NOT CRKFR_HAS_ALL_EQUATIONS)
     list(APPEND ARGN DISABLED ON)
   endif()
-  add_test(NAME kernels.${name} COMMAND crkfr_test_kernels ${CRKFR_FAIL_WITHOUT_TESTS} ${filter})
+  crkfr_add_kokkos_test(kernels.${name} $<TARGET_FILE:crkfr_test_kernels> ${CRKFR_FAIL_WITHOUT_TESTS} ${filter})
   set_tests_properties(kernels.${name} PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1 ${ARGN})
 endfunction()
 

@@ -1,4 +1,4 @@
-add_test(NAME perf COMMAND ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR})
+crkfr_add_kokkos_test(perf ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment PYTHONDONTWRITEBYTECODE=1 CRKFR_PERF=$<TARGET_FILE:crkfr_perf>)
 if(CRKFR_ENABLE_MPI)
   list(APPEND environment CRKFR_MPIEXEC=${MPIEXEC_EXECUTABLE})

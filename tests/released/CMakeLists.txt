@@ -12,8 +12,8 @@ function(released_program name)
 endfunction()
 
 function(released_test name file is_possible)
-  add_test(NAME released.${release}.${name}
-           COMMAND ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  crkfr_add_kokkos_test(released.${release}.${name}
+                        ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set(environment
       PYTHONDONTWRITEBYTECODE=1 CRKFR=$<TARGET_FILE:crkfr_executable>
       CRKFR_PLOT=${PROJECT_BINARY_DIR}/bin/crkfr-plot CRKFR_PROGRAMS=${CMAKE_CURRENT_BINARY_DIR}/${release})

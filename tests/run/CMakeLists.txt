@@ -34,7 +34,7 @@ endif()
 
 # Further arguments are labels. Pytest ends with status 5 if it skipped the whole file.
 function(crkfr_run_pytest name path)
-  add_test(NAME ${name} COMMAND ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${path})
+  crkfr_add_kokkos_test(${name} ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${path})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${python_environment}" LABELS "${ARGN}"
                                           SKIP_RETURN_CODE 5)
 endfunction()
