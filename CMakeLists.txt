@@ -28,7 +28,9 @@ add_library(
   core/src/quadrature.cpp
   core/src/tableau.cpp
   kernels/src/fault.cpp
-  kernels/src/settings.cpp)
+  kernels/src/fraction_ranges.cpp
+  kernels/src/settings.cpp
+  kernels/src/steadiness.cpp)
 foreach(layer core kernels physics)
   target_include_directories(crkfr_host
                              PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)

@@ -70,6 +70,8 @@ std::string family_report(const Family& family) {
     add(parameter.name + (parameter.takes_gradient ? "" : " = " + default_of(parameter.fallback)),
         parameter.meaning + " (may vary with x, y, z, t)");
   }
+  if (takes_gravity(entry))
+    add("gravity", "acceleration, one formula per axis (may vary with x, y, z, t)");
   return text;
 }
 

@@ -17,8 +17,8 @@ namespace {
 constexpr std::int64_t most_steps = 1'000'000'000'000'000;
 
 const Names& section_names() {
-  static const Names names{"equation", "mesh",  "scheme",  "limiter",  "time",  "define",
-                           "initial",  "exact", "forcing", "boundary", "output"};
+  static const Names names{"equation", "mesh",  "scheme",  "limiter",  "time",   "define",
+                           "initial",  "exact", "forcing", "boundary", "output", "equilibrium"};
   return names;
 }
 
@@ -113,7 +113,8 @@ Table variable_section(Node& section, const Names& names, const Names& other,
   return open_table(section, names, "variable");
 }
 
-Field read_exact(Node& section, const EquationInfo& equation, Formulas& formulas) {
+/// [exact] or [equilibrium].
+Field read_optional_state(Node& section, const EquationInfo& equation, Formulas& formulas) {
   const Table table =
       variable_section(section, equation.primitive, equation.conserved, "primitive");
   return is_empty(table) ? Field{} : read_state(table, equation, formulas);
@@ -130,6 +131,18 @@ Field read_forcing(Node& section, const EquationInfo& equation, Formulas& formul
   return {sources, formulas.field(sources)};
 }
 
+/// A case without the section does not get an empty one.
+Field read_equilibrium(const Table& root, const EquationInfo& equation, Formulas& formulas) {
+  Node* section = root.find("equilibrium");
+  if (section == nullptr) return {};
+  Field state = read_optional_state(*section, equation, formulas);
+  for (const Node& formula : state.sources) {
+    if (formulas.field({formula}).depends_on_time)
+      formula.refuse("a steady state cannot depend on t");
+  }
+  return state;
+}
+
 Field at_time_zero(Field field) {
   field.function = {
       [evaluate = field.function.evaluate](const Point& x, double /*time*/,
@@ -143,8 +156,9 @@ struct InitialData {
   std::filesystem::path file{};
 };
 
-InitialData read_initial(Node& section, const Field& exact, const std::filesystem::path& case_file,
-                         const EquationInfo& equation, Formulas& formulas) {
+InitialData read_initial(Node& section, const Field& fallback,
+                         const std::filesystem::path& case_file, const EquationInfo& equation,
+                         Formulas& formulas) {
   Names keys = equation.primitive;
   keys.emplace_back("file");
   const Table table = variable_section(section, keys, equation.conserved, "primitive");
@@ -158,8 +172,8 @@ InitialData read_initial(Node& section, const Field& exact, const std::filesyste
     return {.file = file->text};
   }
   if (!is_empty(table)) return {.state = at_time_zero(read_state(table, equation, formulas))};
-  if (!exact.function.evaluate) section.refuse("no initial data; give [initial] or [exact]");
-  return {.state = at_time_zero(exact)};
+  if (!fallback.function.evaluate) section.refuse("no initial data; give [initial] or [exact]");
+  return {.state = at_time_zero(fallback)};
 }
 
 double read_time(const Node& node, Formulas& formulas) {
@@ -247,10 +261,13 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   formulas.set_foreign_words(foreign_words(entry, equation));
   formulas.check_declarations();
 
-  const Field exact = read_exact(optional_section(root, "exact"), equation, formulas);
+  const Field exact = read_optional_state(optional_section(root, "exact"), equation, formulas);
   const Field forcing = read_forcing(optional_section(root, "forcing"), equation, formulas);
+  const Field gravity = equation_section.gravity();
+  const Field equilibrium = read_equilibrium(root, equation, formulas);
   const InitialData initial =
-      read_initial(optional_section(root, "initial"), exact, file, equation, formulas);
+      read_initial(optional_section(root, "initial"), exact.function.evaluate ? exact : equilibrium,
+                   file, equation, formulas);
   const std::vector<BoundarySide> sides = read_boundaries(
       optional_section(root, "boundary"), dimension, initial.state, exact, equation, formulas);
   for (std::size_t d = 0; d < axes.size(); ++d) axes[d] = axes[d].periodic(sides[2 * d].empty());
@@ -261,7 +278,9 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
                                 dimension, equation, formulas),
       .coefficients = equation_section.coefficients(Mesh(axes)),
       .forcing = forcing.function,
-      .boundaries = {}};
+      .boundaries = {},
+      .gravity = gravity.function,
+      .equilibrium = equilibrium.function};
   std::ranges::transform(sides, problem.boundaries.begin(), boundary_function);
 
   RunRequest request{.entry = entry,
@@ -280,7 +299,9 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   request.case_text = to_toml(document);
 
   const FormulaChecker checker(problem.mesh, problem.settings);
+  checker.require_admissible(equilibrium, equation);
   checker.require_admissible(initial.state, equation);
+  checker.require_finite(gravity, 0);
   checker.require_finite({equation_section.coefficient_sources(), problem.coefficients}, 0);
   checker.require_finite(forcing, 0);
   checker.require_finite(exact, request.end_time);

@@ -12,6 +12,7 @@ Names keys_of(const EquationEntry& entry) {
   Names keys{"name"};
   for (const Parameter& parameter : entry.parameters) keys.push_back(parameter.name);
   for (const FieldParameter& parameter : entry.field_parameters) keys.push_back(parameter.name);
+  if (takes_gravity(entry)) keys.emplace_back("gravity");
   return keys;
 }
 
@@ -182,6 +183,14 @@ std::vector<Node> EquationSection::coefficient_sources() const {
     }
   }
   return sources;
+}
+
+Field EquationSection::gravity() const {
+  Node* given = takes_gravity(*entry_) ? table_.find("gravity") : nullptr;
+  if (given == nullptr) return {};
+  const std::span<Node> items = items_of(*given, entry_->dimension, "axis");
+  const std::vector<Node> sources(items.begin(), items.end());
+  return {sources, formulas_->field(sources)};
 }
 
 }  // namespace crkfr::app::detail

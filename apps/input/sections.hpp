@@ -14,6 +14,13 @@ inline constexpr std::array<const char*, 3> axis_names{"x", "y", "z"};
 
 int read_dimension(const Table& mesh);
 
+/// A formula for each of some variables.
+struct Field {
+  std::vector<Node> sources{};
+  /// Empty if the case has no such section.
+  FieldFunction function{};
+};
+
 /// [equation], whose keys depend on its name.
 class EquationSection {
  public:
@@ -26,6 +33,7 @@ class EquationSection {
   [[nodiscard]] FieldFunction coefficients(const Mesh& mesh) const;
   /// The key behind each coefficient.
   [[nodiscard]] std::vector<Node> coefficient_sources() const;
+  [[nodiscard]] Field gravity() const;
 
  private:
   [[nodiscard]] std::vector<Node> formulas_of(const FieldParameter& parameter) const;
@@ -44,13 +52,6 @@ Mesh read_mesh(const Table& mesh, const std::vector<Axis>& axes, const EquationI
 /// With `tableau` and `cfl` filled in.
 Settings read_settings(const Table& scheme, const Table& limiter, const Table& time, int dimension,
                        const EquationInfo& equation, Formulas& formulas);
-
-/// A formula for each of some variables.
-struct Field {
-  std::vector<Node> sources{};
-  /// Empty if the case has no such section.
-  FieldFunction function{};
-};
 
 /// All primitive variables, of which those that default to zero may be left out.
 Field read_state(const Table& table, const EquationInfo& equation, Formulas& formulas);

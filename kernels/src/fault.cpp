@@ -32,13 +32,18 @@ std::string to_text(double number) {
   return {text.begin(), result.ptr};
 }
 
+std::string to_text(const Point& position, int dimension) {
+  std::string place;
+  for (int d = 0; d < dimension; ++d) {
+    place += std::string(d == 0 ? "" : ", ") + "xyz"[d] + " = " + to_text(position.at(d));
+  }
+  return place;
+}
+
 std::string describe(const FaultSite& site, int dimension,
                      const std::vector<std::string>& variables,
                      const std::vector<std::string>& constraints) {
-  std::string place;
-  for (int d = 0; d < dimension; ++d) {
-    place += std::string(d == 0 ? "" : ", ") + "xyz"[d] + " = " + to_text(site.position.at(d));
-  }
+  const std::string place = to_text(site.position, dimension);
   if (site.fault >= Fault::first_constraint) {
     const std::string& name = constraints.at(site.fault - Fault::first_constraint);
     return site.value > 0 ? name + " is not positive on a face near " + place

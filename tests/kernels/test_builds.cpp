@@ -61,6 +61,17 @@ TEST_CASE("one lane, many lanes and float agree to round-off", "[builds]") {
   CHECK(largest_difference(energy_after_steps(trial, variant("float")), expected) < 1e-4 * size);
 }
 
+TEST_CASE("they do so with gravity and an equilibrium too", "[builds]") {
+  Trial trial = blast("glm_mhd", 3, GENERATE(Reconstruction::first_order, Reconstruction::sharp));
+  trial.problem.gravity = field([](const Point&, double t) { return Values{-1, 9 * t}; });
+  trial.problem.equilibrium = field(
+      [](const Point& x, double) { return Values{1, 0, 0, 0, 1.1 - x[0], 0, 0, 0.5, 0}; }, false);
+  const Values expected = energy_after_steps(trial, {});
+  const double size = std::ranges::max(expected);
+  CHECK(largest_difference(energy_after_steps(trial, team_glm_mhd_2d()), expected) < 1e-13 * size);
+  CHECK(largest_difference(energy_after_steps(trial, variant("float")), expected) < 1e-4 * size);
+}
+
 TEST_CASE("the loop orders of a CPU and a GPU agree for every degree and tableau", "[builds]") {
   const int degree = GENERATE(range(0, max_degree + 1));
   const Points points = degree % 3 == 2 ? Points::lobatto : Points::gauss;

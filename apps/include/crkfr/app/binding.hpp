@@ -82,6 +82,13 @@ class SolverSimulation final : public Simulation {
         solver_.set_coefficients(as_function<Model::coefficient_count>(problem.coefficients));
       }
     }
+    if constexpr (Model::gravity_size > 0) {
+      if (problem.gravity.evaluate)
+        solver_.set_gravity(as_function<Eq::dimension>(problem.gravity));
+    }
+    if (problem.equilibrium.evaluate) {
+      solver_.set_equilibrium(as_function<variables>(problem.equilibrium, given));
+    }
     for (int side = 0; side < 2 * Eq::dimension; ++side) {
       const BoundaryFunction& boundary = problem.boundaries.at(side);
       if (problem.mesh.axis(side / 2).is_periodic() || !boundary.evaluate) continue;
@@ -182,8 +189,11 @@ double memory(const Eq& equation, const Problem& problem) {
   const auto samples = [&](const FieldFunction& field) {
     return !field.evaluate ? 0 : field.depends_on_time ? settings.tableau.value().stages() + 1 : 1;
   };
-  const int given_values = samples(problem.forcing) * Model::variables +
-                           std::max(samples(problem.coefficients), 1) * Model::coefficient_count;
+  int given_values = samples(problem.forcing) * Model::variables +
+                     samples(problem.gravity) * Model::gravity_size +
+                     std::max(samples(problem.coefficients), 1) * Model::coefficient_count;
+  // An equilibrium has its own samples, its state, and its two updates.
+  if (problem.equilibrium.evaluate) given_values = 2 * given_values + 3 * Model::state_size;
   const double given_bytes = given_values * std::pow(settings.degree + 1, Eq::dimension) *
                              sizeof(typename Target::real_type);
   return static_cast<double>(problem.mesh.fluid_elements()) *
@@ -223,7 +233,8 @@ EquationEntry make_entry(const EquationText& text, const Make& make) {
                      std::shared_ptr<Communicator> communicator) {
                 return std::make_unique<detail::SolverSimulation<Eq, Target>>(
                     make(values), problem, std::move(communicator));
-              }};
+              },
+          .has_gravity = crkfr::detail::Model<Eq>::gravity_size > 0};
 }
 
 }  // namespace crkfr::app

@@ -3,6 +3,7 @@
 #include <crkfr/app/simulation.hpp>
 #include <crkfr/core/communicator.hpp>
 
+#include <algorithm>
 #include <functional>
 #include <limits>
 #include <map>
@@ -76,7 +77,16 @@ struct EquationEntry {
   std::function<std::unique_ptr<Simulation>(const ParameterValues&, const Problem&,
                                             std::shared_ptr<Communicator>)>
       create;
+  /// Whether the equation has a source for `Problem::gravity`.
+  bool has_gravity = false;
 };
+
+/// An equation that derives from a built-in gas may have a key `gravity` of its own.
+inline bool takes_gravity(const EquationEntry& entry) {
+  const auto is_gravity = [](const auto& parameter) { return parameter.name == "gravity"; };
+  return entry.has_gravity && std::ranges::none_of(entry.parameters, is_gravity) &&
+         std::ranges::none_of(entry.field_parameters, is_gravity);
+}
 
 /// The equations that were compiled into the `crkfr` command.
 std::vector<EquationEntry> built_in_equations();

@@ -35,6 +35,10 @@ struct Problem {
   FieldFunction forcing;
   /// By Side; not read for periodic axes.
   std::array<BoundaryFunction, 6> boundaries;
+  /// An acceleration along each axis, for an equation that `has_gravity`.
+  FieldFunction gravity{};
+  /// The primitive variables of a steady state that the scheme is to keep.
+  FieldFunction equilibrium{};
 };
 
 /// A solver with its equation and Kokkos hidden, so that the command is compiled once.

@@ -34,6 +34,11 @@ void write_restart_group(const RunContext& run, hid_t file) {
   hdf5::set_integer(group, "tolerated_violations", run.progress().tolerated_violations);
   hdf5::set_real(group, "amplitude", run.progress().amplitude);
   hdf5::set_integer(group, "threaded_sides", run.progress().threaded_sides);
+  std::vector<double> bounds;
+  for (const auto& [lower, upper] : run.progress().fraction_ranges) {
+    if (lower <= upper) bounds.insert(bounds.end(), {lower, upper});
+  }
+  if (!bounds.empty()) hdf5::set_reals(group, "fraction_ranges", bounds);
   hdf5::set_label(group, "equation", run.request.entry.name);
   hdf5::set_label(group, "points", points_name(run.request.problem.settings.points));
   hdf5::set_integers(group, "elements",

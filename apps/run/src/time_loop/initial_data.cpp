@@ -95,6 +95,8 @@ void start_from_initial_data(const RunContext& run) {
   });
   try {
     run.simulation.start();
+  } catch (const EquilibriumError& error) {
+    throw InputError(error.what());
   } catch (const SolverError& error) {
     throw InputError(std::string("the initial data are refused: ") + error.what());
   }

@@ -105,6 +105,16 @@ Moment moment_of(const SnapshotReader& reader) {
   return {hdf5::get_real(reader.file(), "time"), hdf5::get_integer(reader.file(), "step")};
 }
 
+auto load_fraction_ranges(hid_t restart) {
+  decltype(Progress::fraction_ranges) ranges{};
+  if (!hdf5::has_attribute(restart, "fraction_ranges")) return ranges;
+  const std::vector<double> bounds = hdf5::get_reals(restart, "fraction_ranges");
+  for (std::size_t k = 0; k < std::min(ranges.size(), bounds.size() / 2); ++k) {
+    ranges.at(k) = {bounds[2 * k], bounds[2 * k + 1]};
+  }
+  return ranges;
+}
+
 Progress load_progress(const RunContext& run, const SnapshotReader& reader, hid_t restart) {
   const Moment moment = moment_of(reader);
   if (!(moment.time <= run.request.end_time)) {
@@ -123,7 +133,8 @@ Progress load_progress(const RunContext& run, const SnapshotReader& reader, hid_
           .rejected_steps = hdf5::get_integer(restart, "rejected_steps"),
           .tolerated_violations = hdf5::get_integer(restart, "tolerated_violations"),
           .amplitude = hdf5::get_real(restart, "amplitude"),
-          .threaded_sides = static_cast<int>(threaded_sides)};
+          .threaded_sides = static_cast<int>(threaded_sides),
+          .fraction_ranges = load_fraction_ranges(restart)};
 }
 
 }  // namespace
@@ -142,6 +153,8 @@ void resume_from_snapshot(const RunContext& run, const Path& path) {
   });
   try {
     run.simulation.resume(progress);
+  } catch (const EquilibriumError& error) {
+    throw InputError(error.what());
   } catch (const SolverError& error) {
     throw InputError("the state in " + path.string() + " is refused: " + error.what());
   }

@@ -65,6 +65,8 @@ CRKFR_DETAIL_MEMBER(riemann_flux)
 CRKFR_DETAIL_MEMBER(shock_strength)
 CRKFR_DETAIL_MEMBER(primitive_scales)
 CRKFR_DETAIL_MEMBER(linear_bounds)
+CRKFR_DETAIL_MEMBER(acceleration_source)
+CRKFR_DETAIL_MEMBER(mass_fractions)
 
 // NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_MEMBER
@@ -78,7 +80,7 @@ inline constexpr bool is_outdated =
     !std::is_same_v<Member, Flux> && std::is_convertible_v<Flux, Member>;
 
 // An equation may derive from a built-in one and replace its flux. What it inherits for the sharp
-// limiter then describes another system, and is left out.
+// limiter and for gravity then describes another system, and is left out.
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define CRKFR_DETAIL_OFFERS(name)                                                        \
   template <class Eq>                                                                    \
@@ -91,6 +93,7 @@ CRKFR_DETAIL_OFFERS(riemann_flux)
 CRKFR_DETAIL_OFFERS(shock_strength)
 CRKFR_DETAIL_OFFERS(primitive_scales)
 CRKFR_DETAIL_OFFERS(linear_bounds)
+CRKFR_DETAIL_OFFERS(acceleration_source)
 // NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_OFFERS
 

@@ -2,10 +2,19 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <stdexcept>
 #include <vector>
 
 namespace crkfr {
+
+inline constexpr int max_mass_fractions = 15;
+
+/// The values that a mass fraction is held to. It starts empty.
+struct FractionRange {
+  double lower = std::numeric_limits<double>::infinity();
+  double upper = -std::numeric_limits<double>::infinity();
+};
 
 /// With the conserved variables, all that a run needs to continue bit for bit.
 struct Progress {
@@ -19,6 +28,8 @@ struct Progress {
   /// Bit s says that the initial magnetic field passes through Side s, and bit 6 + s that it passes
   /// through solids on that side of the fluid. If negative, it is found from the present state.
   int threaded_sides = -1;
+  /// For an equation with `mass_fractions`. If empty, they are found from the present state.
+  std::array<FractionRange, max_mass_fractions> fraction_ranges{};
 };
 
 /// The last step, over all ranks. Before the first step only `constraint_minima` is set.
@@ -38,6 +49,13 @@ struct StepReport {
 class SolverError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// An equilibrium that is not admissible, or not steady. The message names the residual and its
+/// place.
+class EquilibriumError : public SolverError {
+ public:
+  using SolverError::SolverError;
 };
 
 }  // namespace crkfr

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/core/target.hpp>
+#include <crkfr/kernels/detail/equilibrium/equilibrium.hpp>
 #include <crkfr/kernels/detail/stepping/engine.hpp>
 #include <crkfr/kernels/equation.hpp>
 #include <crkfr/kernels/functions.hpp>
@@ -58,7 +59,7 @@ class Workspace {
 
   /// Changes the equation's constants between steps. The tableau stays, and boundary functions
   /// keep the constants they were set with.
-  void set_equation(const Physics& equation) { changed().scheme.given_model = {equation}; }
+  void set_equation(const Physics& equation) { changed_problem().scheme.given_model = {equation}; }
 
   void set_boundary(Side side, BoundaryKind kind) {
     if (kind == BoundaryKind::dirichlet) {
@@ -84,7 +85,14 @@ class Workspace {
   /// A term that is added to the source, by conserved variable.
   template <class Function>
   void set_forcing(const Function& function) {
-    changed().inputs.forcing = {function, detail::Unchanged<variables>{}};
+    changed_problem().inputs.forcing = {function, detail::Unchanged<variables>{}};
+  }
+
+  /// The acceleration of gravity, with one value per axis.
+  template <class Function>
+  void set_gravity(const Function& function) {
+    static_assert(Engine::M::gravity_size > 0, "crkfr: this equation has no `acceleration_source`");
+    changed_problem().inputs.gravity = {function, detail::Unchanged<Physics::dimension>{}};
   }
 
   /// The equation's coefficient fields, which are otherwise zero.
@@ -92,7 +100,7 @@ class Workspace {
   void set_coefficients(const Function& function) {
     constexpr int count = Engine::M::coefficient_count;
     static_assert(count > 0, "crkfr: this equation has no coefficient fields");
-    changed().inputs.coefficients = {function, detail::Unchanged<count>{}};
+    changed_problem().inputs.coefficients = {function, detail::Unchanged<count>{}};
   }
 
   /// Sets the state from primitive variables at the nodes, at the present time.
@@ -104,12 +112,27 @@ class Workspace {
     engine.inputs.sample(space_, sampler, engine.fields.u.any(), {0, engine.tables.batches},
                          progress().time);
     space_.fence();
+    if constexpr (constexpr int count = Engine::M::fraction_count; count > 0) {
+      engine.sampled_extremes = detail::search_extremes(
+          partition(), detail::probe_of(space_, sampler, variables, progress().time), count);
+    }
+  }
+
+  /// A state in primitive variables, which the scheme then keeps exactly. It has to be steady
+  /// between the walls and under the given functions at time zero; otherwise the next `start`,
+  /// `resume` or step throws EquilibriumError.
+  template <class Function>
+  void set_equilibrium(const Function& function) {
+    changed().balance = std::make_unique<detail::Equilibrium<Physics, Target>>(
+        *engine_, detail::Sampler<Physics::dimension, Target>(
+                      function, detail::FromPrimitive<Physics>{{equation()}}));
   }
 
   template <class View>
   void import_conserved(const View& from, int first = 0) {
     const auto view = checked(from, nodes(), first, variables);
     detail::import_field(space_, changed().fields.u.any(), view, first);
+    engine_->sampled_extremes.clear();
   }
 
   template <class View>
@@ -172,6 +195,7 @@ class Workspace {
   /// bad data.
   void start(double time = 0) {
     engine_->progress = {.time = time};
+    engine_->is_steered = false;
     engine_->adopt_state(space_, true);
     started_ = true;
   }
@@ -179,6 +203,7 @@ class Workspace {
   /// Continues a run from the present state, bit for bit. Collective; throws as `start` does.
   void resume(const Progress& progress) {
     engine_->progress = progress;
+    engine_->is_steered = false;
     engine_->adopt_state(space_, false);
     started_ = true;
   }
@@ -199,7 +224,13 @@ class Workspace {
 
   Engine& changed() {
     engine_->diagnosed = false;
+    engine_->is_steered = true;
     return *engine_;
+  }
+
+  Engine& changed_problem() {
+    if (engine_->balance) engine_->balance->fits_problem = false;
+    return changed();
   }
 
   template <class View>
@@ -218,7 +249,7 @@ class Workspace {
     if (axis >= Physics::dimension || partition().mesh().axis(axis).is_periodic()) {
       throw std::invalid_argument("a boundary needs an axis that exists and is not periodic");
     }
-    return changed().inputs.sides.at(static_cast<int>(side));
+    return changed_problem().inputs.sides.at(static_cast<int>(side));
   }
 
   execution_space space_;

@@ -57,6 +57,11 @@ struct Euler {
   }
 
   template <class T>
+  CRKFR_FUNCTION State<T> acceleration_source(const State<T>& u, const Vec<T, Dim>& g) const {
+    return detail::force_and_work(u, energy, g);
+  }
+
+  template <class T>
   CRKFR_FUNCTION T wave_speed(int axis, const State<T>& u) const {
     const State<T> primitive = to_primitive(u);
     return abs(primitive[1 + axis]) +

@@ -88,6 +88,11 @@ struct GlmMhd {
     return f;
   }
 
+  template <class T>
+  CRKFR_FUNCTION State<T> acceleration_source(const State<T>& u, const Vec<T, Dim>& g) const {
+    return detail::force_and_work(u, energy, g);
+  }
+
   static constexpr bool differentiated_is_linear = true;
 
   template <class T>

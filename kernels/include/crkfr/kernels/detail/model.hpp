@@ -29,6 +29,15 @@ constexpr int auxiliary_count() {
 }
 
 template <class Eq>
+constexpr int fraction_count() {
+  if constexpr (has_mass_fractions<Eq>) {
+    return Eq::mass_fractions;
+  } else {
+    return 0;
+  }
+}
+
+template <class Eq>
 constexpr auto constraint_list() {
   if constexpr (has_constraint_list<Eq>) {
     return Eq::constraint_list();
@@ -94,6 +103,9 @@ struct Model {
   static constexpr int variables = Eq::variables;
   /// The last variables, which `to_conserved` derives from the others at the start of a run.
   static constexpr int auxiliaries = auxiliary_count<Eq>();
+  /// The last variables, each of which is the first one times a mass fraction.
+  static constexpr int fraction_count = detail::fraction_count<Eq>();
+  static constexpr int gravity_size = offers_acceleration_source<Eq> ? dimension : 0;
   static constexpr int coefficient_count = detail::coefficient_count<Eq>();
   /// A state is the variables followed by the coefficients.
   static constexpr int state_size = variables + coefficient_count;
@@ -167,6 +179,18 @@ struct Model {
     }
   }
 
+  template <class T>
+  static CRKFR_FUNCTION Vec<T, fraction_count> fractions(const State<T>& u) {
+    return make_vec<fraction_count>(
+        [&](int k) { return u[variables - fraction_count + k] / u[0]; });
+  }
+
+  /// The mass fractions and then their negatives, so that one minimum finds both extremes.
+  template <class T>
+  static CRKFR_FUNCTION Vec<T, 2 * fraction_count> signed_fractions(const State<T>& u) {
+    return join(fractions(u), T(-1) * fractions(u));
+  }
+
   static CRKFR_FUNCTION bool is_concave(int k) { return ((concave_bits >> k) & 1U) != 0; }
   static CRKFR_FUNCTION bool is_nodes_only(int k) { return ((nodes_only_bits >> k) & 1U) != 0; }
   static CRKFR_FUNCTION bool is_best_effort(int k) { return ((best_effort_bits >> k) & 1U) != 0; }
@@ -193,7 +217,15 @@ struct Model {
 
   /// The mirror image of a state or a flux in a wall across `axis`. Coefficients are even.
   template <class T, int N>
-  CRKFR_FUNCTION Vec<T, N> mirrored(int axis, const Vec<T, N>& u) const {
+  CRKFR_FUNCTION Vec<T, N> mirrored(int axis, const Vec<T, N>& u,
+                                    [[maybe_unused]] bool is_threaded = false) const {
+    if constexpr (has_flips_at_threaded_wall<Eq>) {
+      if (is_threaded) {
+        return make_vec<N>([&](int v) {
+          return v < variables && Eq::flips_at_threaded_wall(axis, v) ? -u[v] : u[v];
+        });
+      }
+    }
     if constexpr (has_flips_at_wall<Eq>) {
       return make_vec<N>(
           [&](int v) { return v < variables && Eq::flips_at_wall(axis, v) ? -u[v] : u[v]; });

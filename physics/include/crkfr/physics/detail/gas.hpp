@@ -19,6 +19,14 @@ CRKFR_FUNCTION T fast_speed_squared(const T& sound, const T& alfven, const T& no
   return T(0.5) * (both + tolerant_sqrt(both * both - 4 * sound * normal_alfven));
 }
 
+/// The force and the work of an acceleration, on a gas whose variables begin with rho and rho v.
+template <class T, int N, int Dim>
+CRKFR_FUNCTION Vec<T, N> force_and_work(const Vec<T, N>& u, int energy, const Vec<T, Dim>& g) {
+  Vec<T, N> s = replaced(Vec<T, N>{}, u[0] * g, 1);
+  s[energy] = dot(slice<Dim>(u, 1), g);
+  return s;
+}
+
 /// The outer waves and the contact of a Riemann problem, as HLLC and HLLD estimate them from the
 /// density, normal velocity, total pressure and fastest wave of each side.
 template <class T>

@@ -86,15 +86,7 @@ struct BoundaryKernel {
   template <int N>
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, N> reflected(const Site& at,
                                                        const Vec<Value, N>& u) const {
-    const int axis = at.side / 2;
-    if constexpr (has_flips_at_threaded_wall<Eq>) {
-      if (scheme.sides.is_threaded(at.ghost, at.side)) {
-        return make_vec<N>([&](int v) {
-          return v < variables && Eq::flips_at_threaded_wall(axis, v) ? -u[v] : u[v];
-        });
-      }
-    }
-    return scheme.model.mirrored(axis, u);
+    return scheme.model.mirrored(at.side / 2, u, scheme.sides.is_threaded(at.ghost, at.side));
   }
 
   /// The state beyond an open side, with the variables reversed that have to vanish on it.

@@ -27,6 +27,9 @@ struct BoundaryRateKernel {
     const Gather<Value> inside = scheme.grid.across(scheme.grid.batches + ghost, side);
     crew.once([&] {
       auto rates = given_rates(inside, ghost);
+      if constexpr (M::fraction_count > 0) {
+        rates = replaced(rates, given_extremes(ghost), Rates::extremes);
+      }
       if (scheme.sides.is_probed(ghost, side)) {
         rates[Rates::wave_enters] = select(wave_enters(inside, ghost, side), Value(1), Value(0));
       }
@@ -63,6 +66,17 @@ struct BoundaryRateKernel {
       result[Rates::largest] = max(fastest, result[Rates::largest]);
     }
     return result;
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION auto given_extremes(int ghost) const {
+    const int end = boundary.samples.times - 1;
+    auto least = make_vec<2 * M::fraction_count>([](int) { return Value(Limits<Value>::huge); });
+    for (int point = 0; point < scheme.grid.shape.lines(); ++point) {
+      least = select(boundary.is(BoundaryKind::dirichlet, ghost, point, end),
+                     min(M::signed_fractions(boundary.given(State{}, ghost, point, end)), least),
+                     least);
+    }
+    return least;
   }
 
   [[nodiscard]] CRKFR_FUNCTION Mask is_bad_outlet(int ghost, int point, int time) const {

@@ -64,7 +64,8 @@ struct Layout {
     static constexpr int minima = drift_rate + 1;
     static constexpr int fault = minima + M::constraint_count;
     static constexpr int tolerated = fault + 1;
-    static constexpr int size = tolerated + 1;
+    static constexpr int extremes = tolerated + 1;  ///< see `signed_fractions`
+    static constexpr int size = extremes + 2 * M::fraction_count;
   };
 
   struct Blend {
@@ -85,7 +86,8 @@ struct Layout {
     static constexpr int largest = 1;  ///< the largest within the step
     static constexpr int amplitude = 2;
     static constexpr int wave_enters = 3;  ///< 1 if one does, through an `extrapolate` side
-    static constexpr int size = 4;
+    static constexpr int extremes = 4;     ///< of the given mass fractions at the end of the step
+    static constexpr int size = extremes + 2 * M::fraction_count;
   };
 };
 
@@ -143,11 +145,21 @@ struct Fields {
 
   /// At the time of each stage, and then at that of the subcell scheme's source.
   Samples<Target, M::variables> forcing{};
+  /// At the time of each stage's flux, and then in the middle of the step.
+  Samples<Target, M::gravity_size> gravity{};
   /// At the time of each stage, and then at the end of the step.
   Samples<Target, M::coefficient_count> coefficients{};
   /// At the start of the step, at Gauss points in it, and at its end.
   Samples<Target, L::BoundaryData::size> boundary{};
   Of<L::BoundaryRates::size> boundary_rates{};
 };
+
+/// Whether the kernels for a case without gravity can also do one with it. On a CPU they ask at run
+/// time, which costs nothing; on a GPU gravity has kernels of its own, since it takes registers.
+template <class Eq, class Target>
+inline constexpr bool asks_for_gravity = Model<Eq>::gravity_size > 0 && Target::on_host;
+
+template <class Eq, class Target>
+inline constexpr bool has_gravity_kernels = Model<Eq>::gravity_size > 0 && !Target::on_host;
 
 }  // namespace crkfr::detail

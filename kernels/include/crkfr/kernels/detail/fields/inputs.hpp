@@ -127,6 +127,11 @@ class Inputs {
     prepare(fields.forcing, "forcing", times_of(forcing, stage_times), all.count, shape.nodes());
     if (fields.forcing.times == 1) sample(space, forcing, rows_at(fields.forcing, 0), all, time);
 
+    if constexpr (M::gravity_size > 0) {
+      prepare(fields.gravity, "gravity", times_of(gravity, stage_times), all.count, shape.nodes());
+      if (fields.gravity.times == 1) sample(space, gravity, rows_at(fields.gravity, 0), all, time);
+    }
+
     if constexpr (M::coefficient_count > 0) {
       prepare(fields.coefficients, "coefficients", std::max(times_of(coefficients, stage_times), 1),
               all.count, shape.nodes());
@@ -158,6 +163,7 @@ class Inputs {
       const double source_time = start + tableau.implicit_time(i) * dt;
       const double flux_time = start + tableau.explicit_time(i) * dt;
       if (forcing.unsteady()) sample(space, forcing, rows_at(fields.forcing, i), all, source_time);
+      if (gravity.unsteady()) sample(space, gravity, rows_at(fields.gravity, i), all, flux_time);
       if (coefficients.unsteady()) {
         sample(space, coefficients, rows_at(fields.coefficients, i), all,
                options.has_source ? source_time : flux_time);
@@ -166,6 +172,9 @@ class Inputs {
     if (forcing.unsteady() && options.limited) {
       const double fraction = options.reconstructs ? 0.5 : options.is_implicit ? 1 : 0;
       sample(space, forcing, rows_at(fields.forcing, options.stages), all, start + fraction * dt);
+    }
+    if (gravity.unsteady() && options.limited) {
+      sample(space, gravity, rows_at(fields.gravity, options.stages), all, start + dt / 2);
     }
     if (coefficients.unsteady()) {
       sample(space, coefficients, rows_at(fields.coefficients, options.stages), all, end);
@@ -183,6 +192,7 @@ class Inputs {
   }
 
   AnySampler forcing;
+  AnySampler gravity;
   AnySampler coefficients;
   std::array<AnySampler, 2 * dim> sides;
 

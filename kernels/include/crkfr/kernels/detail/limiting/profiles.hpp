@@ -43,6 +43,7 @@ class Profiles {
         reconstructs_(work.scheme.options.reconstructs),
         in_primitives_(reconstructs_ && work.scheme.options.is_sharp) {}
 
+  template <bool WithGravity>
   CRKFR_FUNCTION void reconstruct() const {
     if (!reconstructs_) return;
     const int nodes = work_.shape.nodes();
@@ -51,7 +52,7 @@ class Profiles {
     work_.crew.sync();
     work_.crew.each(nodes, [&](int node) { find_slopes(node); });
     work_.crew.sync();
-    work_.crew.each(nodes, [&](int node) { predict(node); });
+    work_.crew.each(nodes, [&](int node) { predict<WithGravity>(node); });
     work_.crew.sync();
   }
 
@@ -157,12 +158,16 @@ class Profiles {
 
   /// A node keeps its plain state if a face state would be inadmissible, and without the sharp
   /// limiter also if alpha is zero.
+  template <bool WithGravity>
   CRKFR_FUNCTION void predict(int node) const {
     const Options& options = work_.scheme.options;
     const M& model = work_.model;
     const Value half_dt = work_.dt / 2;
     const State u = work_.u.load(node);
     Variables rate = work_.forcing(node);
+    if constexpr (WithGravity) {
+      if (work_.fields.gravity.times > 0) rate = rate + work_.gravity_source(node, u);
+    }
     unrolled<dim>([&](int axis) {
       const auto change =
           model.flux(axis, face_state(axis, node, 1)) - model.flux(axis, face_state(axis, node, 0));

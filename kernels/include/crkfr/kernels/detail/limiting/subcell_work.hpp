@@ -16,6 +16,7 @@ struct SubcellFields {
   Samples<Target, Eq::variables> forcing;
   Out<Target, Eq::variables> low;
   Out<Target, L::SubcellTrace::size> subcell_traces;
+  Samples<Target, Model<Eq>::gravity_size> gravity;
 };
 
 /// A pack of troubled elements, one to a lane, and their nodes in scratch.
@@ -58,6 +59,11 @@ struct SubcellWork {
   [[nodiscard]] CRKFR_FUNCTION Variables forcing(int node) const {
     if (fields.forcing.times == 0) return {};
     return of_elements<M::variables>(fields.forcing.at(scheme.options.stages), node);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION Variables gravity_source(int node, const State& state) const {
+    return model.equation.acceleration_source(
+        state, of_elements<dim>(fields.gravity.at(scheme.options.stages), node));
   }
 };
 

@@ -9,7 +9,7 @@ namespace crkfr::detail {
 ///
 /// Troubled elements lie along thin fronts, so few batches are full of them. A crew takes a run of
 /// batches, and packs their troubled elements into lanes.
-template <class Eq, class Target>
+template <class Eq, class Target, bool WithGravity = asks_for_gravity<Eq, Target>>
 struct SubcellKernel {
   using M = Model<Eq>;
   using Value = typename Target::value_type;
@@ -73,7 +73,7 @@ struct SubcellKernel {
     crew.each(nodes, [&](int node) {
       s.u.store(node, work.template of_elements<M::state_size>(fields.old.of_elements, node));
     });
-    profiles.reconstruct();
+    profiles.template reconstruct<WithGravity>();
     crew.each(nodes, [&](int node) {
       auto known = s.u.template load<M::variables>(node);
       if (fields.forcing.times > 0) known = known + dt * work.forcing(node);
@@ -81,6 +81,10 @@ struct SubcellKernel {
         known = known + dt * evaluate_source(work.model.equation, profiles.centre(node));
       }
       s.sweep.low.store(node, known);
+      if constexpr (WithGravity) {
+        if (fields.gravity.times > 0)
+          s.sweep.low.add(node, dt, gravity_source(work, profiles, node));
+      }
     });
     crew.sync();
     unrolled<M::dimension>([&](int axis) CRKFR_DETAIL_LARGE_LAMBDA {
@@ -90,6 +94,17 @@ struct SubcellKernel {
       slots.store(fields.low, scheme.grid.element_rows(), node, s.sweep.low.load(node));
     });
   }
+
+  /// In the middle of the step. Without a predictor, half a step of free fall keeps the gain of
+  /// kinetic energy from cooling the gas.
+  [[nodiscard]] CRKFR_FUNCTION auto gravity_source(const Work& work,
+                                                   const Profiles<Eq, Target>& profiles,
+                                                   int node) const {
+    const auto u = profiles.centre(node);
+    const auto source = work.gravity_source(node, u);
+    if (scheme.options.reconstructs) return source;
+    return work.gravity_source(node, replaced(u, slice<M::variables>(u) + (work.dt / 2) * source));
+  }
 };
 
 template <class Eq, class Target>
@@ -98,16 +113,18 @@ void launch_subcells(const typename Target::execution_space& space,
                      double dt) {
   using Kernel = SubcellKernel<Eq, Target>;
   const int runs = (scheme.grid.batches + Kernel::batches_per_run - 1) / Kernel::batches_per_run;
-  launch_crews<Target>("crkfr::subcells", space, runs, scheme.grid.shape.nodes(),
-                       scheme.options.team_size,
-                       Kernel{scheme,
-                              static_cast<typename Target::real_type>(dt),
-                              {{fields.u, fields.edges},
-                               fields.blend,
-                               fields.diagnostics,
-                               fields.forcing,
-                               fields.low,
-                               fields.subcell_traces}});
+  const SubcellFields<Eq, Target> own{
+      {fields.u, fields.edges}, fields.blend,  fields.diagnostics, fields.forcing, fields.low,
+      fields.subcell_traces,    fields.gravity};
+  const auto step = static_cast<typename Target::real_type>(dt);
+  const auto launch = [&](const auto& kernel) {
+    launch_crews<Target>("crkfr::subcells", space, runs, scheme.grid.shape.nodes(),
+                         scheme.options.team_size, kernel);
+  };
+  if constexpr (has_gravity_kernels<Eq, Target>) {
+    if (fields.gravity.times > 0) return launch(SubcellKernel<Eq, Target, true>{scheme, step, own});
+  }
+  launch(Kernel{scheme, step, own});
 }
 
 }  // namespace crkfr::detail

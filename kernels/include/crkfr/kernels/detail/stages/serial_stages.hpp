@@ -43,6 +43,9 @@ class SerialStages {
             [&](int axis) { sweep(crew, work, i, axis, plane * plane_lines, plane_lines); });
       }
       if constexpr (dim == 3) sweep(crew, work, i, 2, 0, shape.lines());
+      if constexpr (M::gravity_size > 0) {
+        if (work.fields.gravity.times > 0 && work.plan.needs_flux[i]) add_gravity(work, i);
+      }
     }
     crew.each(shape.nodes(),
               [&](int node) { work.finish(node, [&] { return residual(work, node); }); });
@@ -60,6 +63,12 @@ class SerialStages {
       total = work.model.contract(axis, u, join(total, dg));
     });
     return total;
+  }
+
+  CRKFR_FUNCTION void add_gravity(const Work& work, int i) const {
+    for (int node = 0; node < work.shape.nodes(); ++node) {
+      slopes_.add(node, Value(-1), work.gravity_source(i, node));
+    }
   }
 
   /// Forms stage `i` and its fluxes on the plane that begins at node `first`.

@@ -18,6 +18,7 @@ struct StageFields {
   Out<Target, M::state_size> next;
   Out<Target, Layout<Eq>::Trace::size> traces;
   Out<Target, 1> unsolved;
+  Samples<Target, M::gravity_size> gravity;
 };
 
 /// The Runge-Kutta stages of one batch, node by node and face point by face point. The loops over
@@ -99,6 +100,13 @@ struct StageWork {
       step.add(node, plan.source_terms[plan.stages][i], source);
       pass_on(node, source, plan.source_terms, i, i + 1);
     }
+  }
+
+  /// It is taken off the residual of stage `i`, so that it meets the pressure gradient with the
+  /// same weights under any tableau.
+  [[nodiscard]] CRKFR_FUNCTION Variables gravity_source(int i, int node) const {
+    return model.equation.acceleration_source(s.stage.load(node),
+                                              fields.gravity(i, batch).load(node));
   }
 
   /// Publishes the wave speeds of an old trace, and starts the time averages at that face point.

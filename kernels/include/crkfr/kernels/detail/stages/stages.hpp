@@ -10,12 +10,12 @@ namespace crkfr::detail {
 
 /// All Runge-Kutta stages of an element, from its own nodes alone. Out go the update without the
 /// face fluxes, and the face values of the time-averaged state and flux.
-template <class Eq, class Target, class Shape>
+template <class Eq, class Target, class Shape, bool WithGravity = asks_for_gravity<Eq, Target>>
 struct StageKernel {
   using Value = typename Target::value_type;
   using Work = StageWork<Eq, Target, Shape>;
   using Order = std::conditional_t<Crew<Target>::is_serial, SerialStages<Eq, Target, Shape>,
-                                   TeamStages<Eq, Target, Shape>>;
+                                   TeamStages<Eq, Target, Shape, WithGravity>>;
 
   /// `launch_stages` sees to it.
   static constexpr bool fits_level_0() { return !Target::on_host && Shape::fixed > 0; }
@@ -59,8 +59,16 @@ void launch_stages(const typename Target::execution_space& space, const Scheme<E
   const auto plan = make_stage_plan<typename Target::real_type>(
       tableau, scheme.options.has_source || fields.forcing.times > 0, fields.coefficients.times > 1,
       dt);
-  const StageFields<Eq, Target> own{fields.u,    fields.forcing, fields.coefficients,
-                                    fields.next, fields.traces,  fields.unsolved};
+  const StageFields<Eq, Target> own{fields.u,      fields.forcing, fields.coefficients,
+                                    fields.next,   fields.traces,  fields.unsolved,
+                                    fields.gravity};
+  if constexpr (has_gravity_kernels<Eq, Target>) {
+    if (const auto& shape = scheme.grid.shape; fields.gravity.times > 0) {
+      return launch_crews<Target>(
+          "crkfr::stages", space, count, shape.nodes(), scheme.options.team_size,
+          StageKernel<Eq, Target, Shape<Eq::dimension>, true>{scheme, own, shape, plan, first});
+    }
+  }
   const auto launch = [&](auto shape) {
     const StageKernel<Eq, Target, decltype(shape)> kernel{scheme, own, shape, plan, first};
     const int team_size = scheme.options.team_size;

@@ -6,7 +6,7 @@ namespace crkfr::detail {
 
 /// The stages in the order that suits a GPU: a thread per node, and one axis at a time, which
 /// keeps the scratch small.
-template <class Eq, class Target, class Shape>
+template <class Eq, class Target, class Shape, bool WithGravity>
 class TeamStages {
   using Work = StageWork<Eq, Target, Shape>;
   using M = Model<Eq>;
@@ -29,6 +29,11 @@ class TeamStages {
       });
       if (!work.plan.needs_flux[i]) continue;
       unrolled<M::dimension>([&](int axis) { sweep(crew, work, i, axis); });
+      if constexpr (WithGravity) {
+        crew.each_once(work.fields.gravity.times > 0 ? shape.nodes() : 0, [&](int node) {
+          residual_.store(node, residual_.load(node) - work.gravity_source(i, node));
+        });
+      }
     }
     crew.each_once(shape.nodes(),
                    [&](int node) { work.finish(node, [&] { return residual_.load(node); }); });

@@ -4,6 +4,7 @@
 #include <crkfr/core/detail/connectivity.hpp>
 #include <crkfr/core/detail/halo.hpp>
 #include <crkfr/core/partition.hpp>
+#include <crkfr/kernels/detail/equilibrium/balance.hpp>
 #include <crkfr/kernels/detail/faces/boundaries.hpp>
 #include <crkfr/kernels/detail/faces/boundary_rates.hpp>
 #include <crkfr/kernels/detail/faces/faces.hpp>
@@ -12,6 +13,7 @@
 #include <crkfr/kernels/detail/fields/inputs.hpp>
 #include <crkfr/kernels/detail/fields/transfer.hpp>
 #include <crkfr/kernels/detail/limiting/blending.hpp>
+#include <crkfr/kernels/detail/limiting/fraction_ranges.hpp>
 #include <crkfr/kernels/detail/limiting/subcells.hpp>
 #include <crkfr/kernels/detail/stages/stages.hpp>
 #include <crkfr/kernels/detail/stepping/divergence.hpp>
@@ -35,7 +37,9 @@ class Engine {
  public:
   using M = Model<Eq>;
   using Space = typename Target::execution_space;
-  using Reduced = Reduction<M::constraint_count>;
+  static constexpr double epsilon = Limits<typename Target::value_type>::epsilon;
+  using Reduced = Reduction<M::constraint_count, M::fraction_count>;
+  static_assert(M::fraction_count <= max_mass_fractions, "crkfr: too many mass fractions");
 
   Engine(const Space& space, const Eq& equation, const Mesh& mesh, const Settings& wanted,
          std::shared_ptr<Communicator> ranks)
@@ -86,6 +90,7 @@ class Engine {
       progress.amplitude = collect(space, true).values[Reduced::amplitude];
     }
     scheme.options.amplitude = progress.amplitude;
+    if constexpr (M::fraction_count > 0) adopt_fraction_ranges(space);
     diagnose_present(space, false);
     scheme.options.tolerates_nothing = false;
     const Reduced found = collect(space);
@@ -99,19 +104,24 @@ class Engine {
     scheme.sides.threaded = progress.threaded_sides;
     report = {};
     remember(found);
+    if (balance) balance->adopt(space);
     diagnosed = true;
   }
 
   /// The longest step that stability allows and, with a limiter, the subcell scheme's positivity.
   [[nodiscard]] double step_limit() const {
-    double dt =
-        std::min(settings.cfl_safety * settings.cfl.value() / present_.values[Reduced::wave_rate],
-                 settings.max_dt);
+    double dt = std::min(settings.cfl_safety * settings.cfl.value() / rate(Reduced::wave_rate),
+                         settings.max_dt);
     if (scheme.options.limited) {
-      dt = std::min(dt,
-                    positivity_safety() * outer_weight_ / present_.values[Reduced::subcell_rate]);
+      dt = std::min(dt, positivity_safety() * outer_weight_ / rate(Reduced::subcell_rate));
     }
     return dt;
+  }
+
+  [[nodiscard]] StepRates rates() const {
+    const double wave = rate(Reduced::wave_rate);
+    const double drift = present_.values[Reduced::drift_rate];
+    return {wave, balance ? rounded_share(drift, wave) : drift, inverse_width_};
   }
 
   /// In a step that is redone every element is at risk, and after that first order too.
@@ -122,13 +132,11 @@ class Engine {
     scheme.options.reconstructs = scheme.options.limited &&
                                   settings.limiter.reconstruction != Reconstruction::first_order &&
                                   discarded_ < 2;
-    if constexpr (has_begin_step<Eq>) {
-      scheme.model.equation.begin_step(StepRates{present_.values[Reduced::wave_rate],
-                                                 present_.values[Reduced::drift_rate],
-                                                 inverse_width_});
-    }
+    if constexpr (M::fraction_count > 0) follow_fractions();
+    if constexpr (has_begin_step<Eq>) scheme.model.equation.begin_step(rates());
     aim_wave_probe(scheme, progress.steps, report, present_.values[Reduced::wave_rate]);
     inputs.advance(space, scheme, fields, tableau, progress.time, dt, end);
+    if (balance) balance->begin_step(space);
   }
 
   void start_blending(const Space& space) {
@@ -142,6 +150,7 @@ class Engine {
     if (!scheme.options.limited) return;
     summary_exchange_.finish(space);
     launch_blending(space, scheme, fields);
+    if (balance) balance->settle_blending(space);
   }
 
   void subcells(const Space& space) const {
@@ -158,7 +167,12 @@ class Engine {
     launch_faces(space, scheme, fields, dt);
   }
 
-  void update(const Space& space, const UpdatePhases& phases) const {
+  void update(const Space& space, UpdatePhases phases) const {
+    if (balance && phases.correct) {
+      launch_update(space, scheme, fields, unlimited_update, dt);
+      balance->restore(space);
+      phases.correct = false;
+    }
     launch_update(space, scheme, fields, phases, dt);
   }
 
@@ -214,6 +228,12 @@ class Engine {
     remember(found);
   }
 
+  void diagnose_present(const Space& space, bool scale_traces) const {
+    update(
+        space,
+        {.on_next = false, .correct = false, .limit_nodes = false, .scale_traces = scale_traces});
+  }
+
   /// The attempt has overwritten the diagnostics of the present state, but not the state.
   void discard_step(const Space& space) {
     diagnose_present(space, false);
@@ -239,6 +259,11 @@ class Engine {
   Inputs<Eq, Target> inputs;
   HaloExchange<Target> trace_exchange;
   DivergenceMeter<Eq, Target> divergence;
+  std::unique_ptr<Balance<Space>> balance;
+  /// Of this rank's mass fractions, between the nodes too, if the state came from a function.
+  FractionExtremes sampled_extremes;
+  /// Whether the caller has changed anything since the run began or resumed.
+  bool is_steered = false;
   Progress progress;
   StepReport report;
   /// False once the state or an input has been changed from outside.
@@ -249,10 +274,43 @@ class Engine {
  private:
   [[nodiscard]] double positivity_safety() const { return std::min(settings.cfl_safety, 1.0); }
 
-  void diagnose_present(const Space& space, bool scale_traces) const {
-    update(
-        space,
-        {.on_next = false, .correct = false, .limit_nodes = false, .scale_traces = scale_traces});
+  [[nodiscard]] double rate(int which) const {
+    return balance ? rounded_rate(present_.values[which], balance->wave_rate)
+                   : present_.values[which];
+  }
+
+  static std::span<const double> extremes_in(const Reduced& found, int first) {
+    return {found.values + first, 2 * M::fraction_count};
+  }
+
+  void adopt_fraction_ranges(const Space& space) {
+    FractionRanges& ranges = progress.fraction_ranges;
+    if (ranges[0].lower > ranges[0].upper) {
+      diagnose_present(space, false);
+      const Reduced found = collect(space);
+      widen(ranges, extremes_in(found, Reduced::extremes));
+      widen(ranges, extremes_in(found, Reduced::given_extremes));
+      sampled_extremes.resize(2 * M::fraction_count, -HUGE_VAL);
+      if (communicator) communicator->all_reduce(sampled_extremes, sampled_extremes.size());
+      widen(ranges, sampled_extremes);
+    }
+    bound_fractions();
+  }
+
+  /// Inflow, a source or the caller may take a mass fraction out of its range.
+  void follow_fractions() {
+    widen(progress.fraction_ranges, extremes_in(present_, Reduced::given_extremes));
+    if (scheme.options.has_source || fields.forcing.times > 0 || is_steered) {
+      give_way(progress.fraction_ranges, extremes_in(present_, Reduced::extremes), epsilon);
+    }
+    bound_fractions();
+  }
+
+  void bound_fractions() {
+    for (int k = 0; k < M::fraction_count; ++k) {
+      const FractionRange bounds = with_slack(progress.fraction_ranges.at(k), epsilon);
+      scheme.model.equation.set_fraction_range(k, bounds.lower, bounds.upper);
+    }
   }
 
   void remember(const Reduced& found) {

@@ -36,5 +36,6 @@ std::string describe(const FaultSite& site, int dimension,
 
 /// Six digits, in any locale.
 std::string to_text(double number);
+std::string to_text(const Point& position, int dimension);
 
 }  // namespace crkfr::detail

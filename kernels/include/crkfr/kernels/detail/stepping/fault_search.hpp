@@ -5,35 +5,12 @@
 #include <crkfr/core/communicator.hpp>
 #include <crkfr/core/partition.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
-#include <crkfr/kernels/detail/fields/sampling.hpp>
+#include <crkfr/kernels/detail/fields/probing.hpp>
 
 #include <cmath>
 #include <string>
 
 namespace crkfr::detail {
-
-/// Some rows of a field in host memory.
-template <class Target>
-class HostRows {
-  using Value = typename Target::value_type;
-
- public:
-  HostRows(const typename Target::execution_space& space, const AnyField<Value>& field, int rows)
-      : values_(std::size_t{1} * rows * field.row_size()),
-        field_{values_.data(), field.components, field.points} {
-    copy_values<Kokkos::HostSpace, typename Target::memory_space>(space, field_.data, field.data,
-                                                                  values_.size());
-    space.fence();
-  }
-
-  double operator()(int slot, int component, int point) const {
-    return static_cast<double>(field_(slot, component, point));
-  }
-
- private:
-  std::vector<Value> values_;
-  AnyField<Value> field_;
-};
 
 /// The first fault among this rank's elements, at its worst node.
 template <class Eq, class Target>

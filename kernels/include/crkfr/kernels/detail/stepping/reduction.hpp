@@ -5,7 +5,7 @@
 namespace crkfr::detail {
 
 /// The diagnostics of all elements in one: what the host learns from a step.
-template <int Constraints>
+template <int Constraints, int Fractions>
 struct Reduction {
   // Maxima.
   static constexpr int wave_rate = 0;
@@ -17,8 +17,11 @@ struct Reduction {
   static constexpr int fault = 6;
   static constexpr int wave_enters = 7;  ///< by Side
   static constexpr int negated_minima = wave_enters + 6;
+  /// Of the mass fractions, negated likewise: at the nodes, and in the given boundary states.
+  static constexpr int extremes = negated_minima + Constraints;
+  static constexpr int given_extremes = extremes + 2 * Fractions;
   // Sums of whole numbers, which are exact in any order.
-  static constexpr int maxima = negated_minima + Constraints;
+  static constexpr int maxima = given_extremes + 2 * Fractions;
   static constexpr int blended = maxima;
   static constexpr int tolerated = maxima + 1;
   static constexpr int size = maxima + 2;
@@ -31,7 +34,7 @@ struct ReductionKernel {
   using M = Model<Eq>;
   using L = Layout<Eq>;
   using Diagnostics = typename L::Diagnostics;
-  using value_type = Reduction<M::constraint_count>;
+  using value_type = Reduction<M::constraint_count, M::fraction_count>;
   using Reduced = value_type;
 
   Scheme<Eq, Target> scheme;
@@ -43,7 +46,7 @@ struct ReductionKernel {
 
   KOKKOS_FUNCTION void init(Reduced& result) const {
     result = {};
-    unrolled<M::constraint_count>(
+    unrolled<Reduced::maxima - Reduced::negated_minima>(
         [&](int k) { result.values[Reduced::negated_minima + k] = -Limits<Scalar>::huge; });
   }
 
@@ -80,6 +83,8 @@ struct ReductionKernel {
       raise(Reduced::subcell_rate, rates[Rates::at_end]);
       raise(Reduced::boundary_rate, rates[Rates::largest]);
       raise(Reduced::amplitude, rates[Rates::amplitude]);
+      unrolled<2 * M::fraction_count>(
+          [&](int k) { raise(Reduced::given_extremes + k, -rates[Rates::extremes + k]); });
       unrolled<2 * M::dimension>([&](int side) {
         if (side != scheme.grid.ghost_side(batch)) return;
         raise(Reduced::wave_enters + side, rates[Rates::wave_enters]);
@@ -94,6 +99,8 @@ struct ReductionKernel {
     count(Reduced::tolerated, own[Diagnostics::tolerated]);
     unrolled<M::constraint_count>(
         [&](int k) { raise(Reduced::negated_minima + k, -own[Diagnostics::minima + k]); });
+    unrolled<2 * M::fraction_count>(
+        [&](int k) { raise(Reduced::extremes + k, -own[Diagnostics::extremes + k]); });
     if (scheme.options.limited) {
       raise(Reduced::alpha, blend[batch](L::Blend::alpha));
       count(Reduced::blended, blend[batch](L::Blend::alpha));
@@ -109,7 +116,7 @@ template <class Eq, class Target>
 auto reduce_diagnostics(const typename Target::execution_space& space,
                         const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
                         bool measures_amplitude) {
-  Reduction<Model<Eq>::constraint_count> result{};
+  typename ReductionKernel<Eq, Target>::Reduced result{};
   Kokkos::parallel_reduce(
       "crkfr::reduction", light_range(space, scheme.grid.batches + scheme.grid.boundary_batches),
       ReductionKernel<Eq, Target>{scheme, measures_amplitude, fields.diagnostics, fields.summaries,

@@ -214,6 +214,11 @@ struct DiagnosticsPass {
       subcell_rates = select(rough, Value(-1) * fastest, rates);
     }
 
+    if constexpr (M::fraction_count > 0) {
+      const auto extremes =
+          work.minimum_over_nodes([&](int node) { return M::signed_fractions(work.u.load(node)); });
+      work.crew.once([&] { diagnostics.store(0, extremes, Diagnostics::extremes); });
+    }
     work.crew.once([&] {
       const Vec<Value, 4> verdict{smoothness.alpha, flag(steep), flag(smoothness.is_cold),
                                   smoothness.slope};

@@ -18,6 +18,8 @@ struct UpdatePhases {
   bool scale_traces = true;
 };
 
+inline constexpr UpdatePhases unlimited_update{.limit_nodes = false, .scale_traces = false};
+
 /// Adds the face fluxes to the high-order and the subcell update, blends the two, limits the
 /// result and takes its diagnostics.
 template <class Eq, class Target>

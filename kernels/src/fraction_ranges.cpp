@@ -1,0 +1,101 @@
+#include <crkfr/kernels/detail/limiting/fraction_ranges.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace crkfr::detail {
+namespace {
+
+/// The slack of a bound, as a share of the range.
+constexpr double slack_share = 2e-4;
+/// A fraction that is further than this beyond a bound has been pushed there.
+constexpr double pushed_share = 5e-4;
+
+/// The largest value of `height` that a compass search finds in any of the elements.
+template <class Height>
+double climb(const Mesh& mesh, std::span<const std::int64_t> elements, const Probe& states,
+             const Height& height) {
+  constexpr int halvings = 6;
+  const std::size_t count = elements.size();
+  std::vector<Point> best(count);
+  std::vector<Point> strides(count);
+  for (std::size_t e = 0; e < count; ++e) {
+    const ElementIndex index = mesh.index(elements[e]);
+    for (int d = 0; d < mesh.dimension(); ++d) {
+      best[e].at(d) = mesh.axis(d).edge(index.at(d)) + mesh.axis(d).width(index.at(d)) / 2;
+      strides[e].at(d) = mesh.axis(d).width(index.at(d)) / 4;
+    }
+  }
+  std::vector<double> heights(count, -HUGE_VAL);
+  const auto try_from = [&](std::vector<Point> points, int axis, double share) {
+    for (std::size_t e = 0; e < count; ++e) points[e].at(axis) += share * strides[e].at(axis);
+    const PointValues found = states(points);
+    for (std::size_t e = 0; e < count; ++e) {
+      const double value = height(found[e]);
+      if (!std::isfinite(value) || value <= heights[e]) continue;
+      heights[e] = value;
+      best[e] = points[e];
+    }
+  };
+  try_from(best, 0, 0);
+  for (int round = 0; round < halvings * mesh.dimension(); ++round) {
+    const std::vector<Point> from = best;
+    for (const double sign : {-1, 1}) {
+      try_from(from, round % mesh.dimension(), std::ldexp(sign, -(round / mesh.dimension())));
+    }
+  }
+  return std::ranges::max(heights);
+}
+
+}  // namespace
+
+FractionExtremes search_extremes(const Partition& partition, const Probe& states, int count) {
+  constexpr std::size_t at_once = 1U << 16U;
+  FractionExtremes extremes(2 * static_cast<std::size_t>(count), -HUGE_VAL);
+  for (std::span rest = partition.elements(); !rest.empty();) {
+    const auto some = rest.first(std::min(at_once, rest.size()));
+    rest = rest.subspan(some.size());
+    for (std::size_t i = 0; i < extremes.size(); ++i) {
+      const auto height = [&](std::span<const double> u) {
+        return (2 * i < extremes.size() ? -1 : 1) * u.last(count)[i % count] / u[0];
+      };
+      extremes[i] = std::max(extremes[i], climb(partition.mesh(), some, states, height));
+    }
+  }
+  return extremes;
+}
+
+void widen(FractionRanges& ranges, std::span<const double> extremes) {
+  const std::size_t count = extremes.size() / 2;
+  for (std::size_t k = 0; k < count; ++k) {
+    ranges.at(k) = {std::min(ranges.at(k).lower, -extremes[k]),
+                    std::max(ranges.at(k).upper, extremes[count + k])};
+  }
+}
+
+void give_way(FractionRanges& ranges, std::span<const double> extremes, double epsilon) {
+  const std::size_t count = extremes.size() / 2;
+  for (std::size_t k = 0; k < count; ++k) {
+    FractionRange& range = ranges.at(k);
+    const auto [lower, upper] = with_slack(range, epsilon);
+    const double least = -extremes[k];
+    const double most = extremes[count + k];
+    const double tolerance = pushed_share * (upper - lower);
+    const double room = std::max(most, upper) - std::min(least, lower);
+    // A fraction that decays keeps its sign.
+    if (least < lower - tolerance)
+      range.lower = least >= 0 ? std::max(least - room, 0.0) : least - room;
+    if (most > upper + tolerance) range.upper = most + room;
+  }
+}
+
+FractionRange with_slack(const FractionRange& range, double epsilon) {
+  const auto [lower, upper] = range;
+  // A uniform fraction needs a width too, far above its round-off.
+  const double size = std::max(std::abs(lower), std::abs(upper));
+  const double width = std::max({upper - lower, std::cbrt(epsilon) * size, 1e-20});
+  const double slack = slack_share * width + (width - (upper - lower)) / 2;
+  return {lower - slack, upper + slack};
+}
+
+}  // namespace crkfr::detail
