@@ -54,6 +54,7 @@ CASES = {
     "tensor": small("ten_moment_stiff_1d", 9, *SHARP),
     "forcing": small("ssw_manufactured_1d", 5, *SHARP),
     "moving_field": small("variable_advection", 7, *SHARP, 'equation.velocity="1/x^2 + t"'),
+    "atmosphere": small("euler_rayleigh_taylor", [3, 7], *SHARP, "define.thickness=0.01"),
 }  # fmt: skip
 
 

@@ -1,5 +1,5 @@
 # Tests with kernels of their own. Two of them pretend to be a GPU, which a GPU need not do.
-add_library(crkfr_test_own_kernels OBJECT test_embedding.cpp test_structures.cpp tracer_builds.cpp)
+add_library(crkfr_test_own_kernels OBJECT test_embedding.cpp test_equilibrium.cpp test_structures.cpp tracer_builds.cpp)
 target_link_libraries(crkfr_test_own_kernels PUBLIC crkfr_test_main crkfr_app_interface)
 crkfr_kernel_target(crkfr_test_own_kernels)
 target_compile_options(crkfr_test_own_kernels PRIVATE ${CRKFR_QUICK_OPTIMISATION})
@@ -21,7 +21,7 @@ function(add_kernel_test name filter)
   set_tests_properties(kernels.${name} PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1 ${ARGN})
 endfunction()
 
-foreach(tag accuracy embedding invariants limiter reference sharp stiff structures tracers)
+foreach(tag accuracy embedding equilibrium invariants limiter reference sharp stiff structures tracers)
   add_kernel_test(${tag} "[${tag}]~[validation]")
 endforeach()
 add_kernel_test(long "[validation]" LABELS validation)

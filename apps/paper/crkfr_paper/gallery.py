@@ -11,6 +11,8 @@ from .runs import Run
 
 # Other cases show their first variable.
 VARIABLES = {
+    "euler_buoyancy_wave": "v2",
+    "euler_rising_bubble": "v2",
     "mhd_alfven_wave": "B3",
     "mhd_alfven_wave_3d": "B3",
     "mhd_rotor": "p",

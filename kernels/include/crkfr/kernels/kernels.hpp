@@ -60,7 +60,7 @@ void face_fluxes(const typename Target::execution_space& space, Workspace<Eq, Ta
 /// Adds the face fluxes, and blends the high-order with the subcell update.
 template <class Eq, class Target>
 void update(const typename Target::execution_space& space, Workspace<Eq, Target>& work) {
-  detail::EngineAccess::of(work).update(space, detail::unlimited_update);
+  detail::EngineAccess::of(work).update(space, {.limit_nodes = false, .scale_traces = false});
 }
 
 /// Makes the new state admissible.

@@ -53,7 +53,7 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
       engine_.stages(space, 0, engine_.tables.batches);
       engine_.trace_exchange.start(space);
       engine_.faces(space);
-      launch_update(space, engine_.scheme, engine_.fields, unlimited_update, engine_.dt);
+      launch_update(space, engine_.scheme, engine_.fields, bare_update, engine_.dt);
     });
   }
 

@@ -169,7 +169,7 @@ class Engine {
 
   void update(const Space& space, UpdatePhases phases) const {
     if (balance && phases.correct) {
-      launch_update(space, scheme, fields, unlimited_update, dt);
+      launch_update(space, scheme, fields, bare_update, dt);
       balance->restore(space);
       phases.correct = false;
     }

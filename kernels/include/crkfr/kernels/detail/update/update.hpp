@@ -16,9 +16,12 @@ struct UpdatePhases {
   bool correct = true;
   bool limit_nodes = true;
   bool scale_traces = true;
+  /// Lets a CPU skip the diagnostics, if another launch will take them.
+  bool diagnose = true;
 };
 
-inline constexpr UpdatePhases unlimited_update{.limit_nodes = false, .scale_traces = false};
+inline constexpr UpdatePhases bare_update{
+    .limit_nodes = false, .scale_traces = false, .diagnose = false};
 
 /// Adds the face fluxes to the high-order and the subcell update, blends the two, limits the
 /// result and takes its diagnostics.
@@ -99,8 +102,10 @@ struct UpdateKernel {
       apply_final_limiter(work, subcell_update[batch], treatment >= Treatment::at_risk);
       mends = treatment >= Treatment::scaled && treatment < Treatment::at_risk;
     }
-    DiagnosticsPass<Eq, Target>{work, {diagnostics[batch].data, 1}}(mends, phases.scale_traces,
-                                                                    unsolved, s.nodal);
+    if (phases.diagnose || !Target::on_host) {
+      DiagnosticsPass<Eq, Target>{work, {diagnostics[batch].data, 1}}(mends, phases.scale_traces,
+                                                                      unsolved, s.nodal);
+    }
 
     if constexpr (!is_serial) {
       crew.each_once(scheme.grid.shape.nodes(),
