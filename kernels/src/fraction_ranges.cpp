@@ -27,7 +27,8 @@ double climb(const Mesh& mesh, std::span<const std::int64_t> elements, const Pro
     }
   }
   std::vector<double> heights(count, -HUGE_VAL);
-  const auto try_from = [&](std::vector<Point> points, int axis, double share) {
+  const auto try_step = [&](int axis, double share) {
+    std::vector<Point> points = best;
     for (std::size_t e = 0; e < count; ++e) points[e].at(axis) += share * strides[e].at(axis);
     const PointValues found = states(points);
     for (std::size_t e = 0; e < count; ++e) {
@@ -37,11 +38,10 @@ double climb(const Mesh& mesh, std::span<const std::int64_t> elements, const Pro
       best[e] = points[e];
     }
   };
-  try_from(best, 0, 0);
+  try_step(0, 0);
   for (int round = 0; round < halvings * mesh.dimension(); ++round) {
-    const std::vector<Point> from = best;
     for (const double sign : {-1, 1}) {
-      try_from(from, round % mesh.dimension(), std::ldexp(sign, -(round / mesh.dimension())));
+      try_step(round % mesh.dimension(), std::ldexp(sign, -(round / mesh.dimension())));
     }
   }
   return std::ranges::max(heights);

@@ -62,7 +62,7 @@ TEST_CASE("tracers keep their range and their mass between two blast waves", "[t
 }
 
 TEST_CASE("tracers keep their range in random Riemann problems, with any side", "[tracers]") {
-  const int seed = GENERATE(range(0, 12));
+  const int seed = GENERATE(range(0, 18));
   CAPTURE(seed);
   std::mt19937 engine(seed);
   const auto random = [&](double low, double high) {
@@ -89,7 +89,29 @@ TEST_CASE("tracers keep their range in random Riemann problems, with any side", 
                  return kind;
                },
                false});
+  if (seed >= 6) {
+    const auto degree = static_cast<int>(random(0, 5));
+    trial.scheme(degree, degree > 0 && random(0, 1) < 0.3 ? Points::lobatto : Points::gauss);
+    trial.settings().limiter.reconstruction =
+        static_cast<Reconstruction>(std::min(random(0, 5), 2.0));
+  }
+  CAPTURE(trial.settings().degree, trial.settings().points,
+          trial.settings().limiter.reconstruction);
   run_within(trial, 0.2, 0.9, 0.15);
+}
+
+TEST_CASE("uniform tracers leave the gas as it is without them", "[tracers]") {
+  const double dye = GENERATE(0, 1);
+  const auto sod = [](const Point& x, double) {
+    return x[0] < 0.5 ? Values{1, 0, 0, 1} : Values{0.125, 0, 0, 0.1};
+  };
+  const Trial trial = dyed("euler", tube(20), [&](const Point& x, double t) {
+    Values w = sod(x, t);
+    w.push_back(dye);
+    return w;
+  });
+  const auto plain = Trial("euler", tube(20), sod).limited().run(0.2);
+  CHECK(largest_difference(conserved(*trial.run(0.2), 0), conserved(*plain, 0)) < 1e-10);
 }
 
 TEST_CASE("a smooth dye keeps the order, though it touches both of its bounds", "[tracers]") {
