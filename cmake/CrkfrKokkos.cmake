@@ -79,6 +79,13 @@ if(NOT TARGET Kokkos::kokkoskernels)
   message(FATAL_ERROR "The Kokkos Kernels in ${KokkosKernels_DIR} is part of a Trilinos. ${advice}")
 endif()
 
+# For commands that are built on demand: how Kokkos sends a file to nvcc, and the folder of a Kokkos
+# that was set up here.
+get_property(CRKFR_KOKKOS_LAUNCHER GLOBAL PROPERTY RULE_LAUNCH_COMPILE)
+if(CRKFR_SETUP_KOKKOS AND NOT named_kokkos)
+  set(CRKFR_OWN_KOKKOS ${prefix})
+endif()
+
 if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)
   set(CRKFR_GPU ON)
 endif()

@@ -1,7 +1,18 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 
-add_library(crkfr_command STATIC command.cpp options.cpp reports.cpp shipped_cases.cpp)
+add_library(
+  crkfr_command STATIC
+  command.cpp
+  demand/cache.cpp
+  demand/handover.cpp
+  demand/process.cpp
+  demand/recipe.cpp
+  options.cpp
+  reports.cpp
+  shipped_cases.cpp)
+set_target_properties(crkfr_command PROPERTIES UNITY_BUILD ON)
+set_source_files_properties(options.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(
   crkfr_command
   PUBLIC crkfr_app_interface
@@ -16,10 +27,28 @@ crkfr_own_target(crkfr_command)
 # What a project links to give its own equations the command.
 add_library(crkfr::command ALIAS crkfr_command)
 
+include(CrkfrRecipe)
+
 add_executable(crkfr_executable main.cpp)
-target_link_libraries(crkfr_executable PRIVATE crkfr_command crkfr_equations)
-crkfr_own_target(crkfr_executable)
+target_link_libraries(crkfr_executable PRIVATE crkfr_equations)
 set_target_properties(crkfr_executable PROPERTIES OUTPUT_NAME crkfr)
+
+# The command without any kernels, for a quick start. It builds those that a case needs.
+add_executable(crkfr_starter EXCLUDE_FROM_ALL main.cpp)
+target_compile_definitions(crkfr_starter PRIVATE CRKFR_WITHOUT_KERNELS)
+
+foreach(target crkfr_executable crkfr_starter)
+  target_link_libraries(${target} PRIVATE crkfr_command crkfr_catalogue)
+  crkfr_own_target(${target})
+  add_dependencies(${target} crkfr_recipe)
+endforeach()
+
+# After `quickstart run`, the starter stands in the command's place.
+install(CODE "
+  if(NOT EXISTS [[$<TARGET_FILE:crkfr_equations>]])
+    execute_process(COMMAND [[${CMAKE_COMMAND}]] --build [[${PROJECT_BINARY_DIR}]] --parallel 2
+                            --target crkfr_executable COMMAND_ERROR_IS_FATAL ANY)
+  endif()")
 install(TARGETS crkfr_executable DESTINATION bin)
 
 # The command looks for its cases in ../share/crkfr/cases, so the build tree gets that folder too.

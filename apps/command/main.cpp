@@ -1,5 +1,11 @@
 #include <crkfr/app/command.hpp>
+#include <crkfr/app/detail/catalogue.hpp>
 
 int main(int argc, char** argv) {
-  return crkfr::app::command_main(argc, argv, crkfr::app::built_in_equations());
+  using namespace crkfr::app;
+#ifdef CRKFR_WITHOUT_KERNELS
+  return command_main(argc, argv, detail::catalogue());
+#else
+  return command_main(argc, argv, detail::catalogue_with(built_in_equations()));
+#endif
 }

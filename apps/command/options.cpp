@@ -98,6 +98,7 @@ Options parse_options(int argc, const char* const* argv) {
       ->type_name("DURATION");
   run->add_flag("--overwrite", options.overwrite, "Replace the output of an earlier run");
   with_case(add(Action::check, "check", "Validate a case and show its size and settings"));
+  with_case(add(Action::compile, "compile", "Build what a case needs into the cache, and stop"));
   with_case(add(Action::convergence, "convergence", "Tabulate errors and orders on finer meshes"))
       ->add_option("--levels", options.levels, "Number of meshes, each twice as fine (default: 3)")
       ->check(CLI::Range(1, 16));
@@ -116,7 +117,8 @@ Options parse_options(int argc, const char* const* argv) {
 
   refuse_extras(app);
   if (app.get_subcommands().empty()) {
-    throw InputError("name a command: run, check, convergence, list or info; --help says more");
+    throw InputError(
+        "name a command: run, check, compile, convergence, list or info; --help says more");
   }
   const CLI::App& command = *app.get_subcommands().front();
   refuse_extras(command);

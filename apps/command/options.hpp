@@ -6,7 +6,7 @@
 
 namespace crkfr::app::detail {
 
-enum class Action { help, run, check, convergence, list, info };
+enum class Action { help, run, check, compile, convergence, list, info };
 
 /// The command line.
 struct Options {

@@ -2,6 +2,7 @@
 
 #include "command/shipped_cases.hpp"
 #include "input/names.hpp"
+#include "input/typed/physics.hpp"
 
 #include <crkfr/app/backend.hpp>
 
@@ -52,15 +53,19 @@ std::string default_of(const std::vector<double>& fallback) {
 /// Describes the highest dimension, which has every variable.
 std::string family_report(const Family& family) {
   const EquationEntry& entry = *family.back();
-  ParameterValues defaults;
-  for (const Parameter& parameter : entry.parameters) defaults[parameter.name] = parameter.fallback;
-  const EquationInfo equation = entry.describe(defaults);
-
   std::string text =
       fmt::format("  {} ({}): {}\n", entry.name, dimensions_of(family), entry.summary);
   const auto add = [&](const std::string& left, const std::string& right) {
     text += fmt::format("      {:<30}  {}\n", left, right);
   };
+  if (is_custom(entry)) {
+    add("keys", joined(custom_keys(), " "));
+    return text;
+  }
+
+  ParameterValues defaults;
+  for (const Parameter& parameter : entry.parameters) defaults[parameter.name] = parameter.fallback;
+  const EquationInfo equation = entry.describe(defaults);
   add("primitive", joined(equation.primitive, " "));
   add("conserved", joined(equation.conserved, " "));
   for (const Parameter& parameter : entry.parameters) {
@@ -72,6 +77,7 @@ std::string family_report(const Family& family) {
   }
   if (takes_gravity(entry))
     add("gravity", "acceleration, one formula per axis (may vary with x, y, z, t)");
+  if (entry.takes_tracers) add("tracers = []", "names of mass fractions that the gas carries");
   return text;
 }
 
@@ -107,10 +113,11 @@ std::string case_report(const Case& checked) {
   // The size stands in comments, so that the whole report is a case file.
   return fmt::format(
       "# equation  {} in {}-D: {}\n# elements  {} ({} fluid)\n# points    {:.0f}\n"
-      "# memory    {}\n\n{}",
+      "# memory    {}\n{}\n{}",
       request.entry.name, mesh.dimension(), joined(checked.equation.conserved, " "),
       element_counts(mesh), mesh.fluid_elements(), points,
-      format_bytes(request.entry.memory(request.parameters, request.problem)), request.case_text);
+      format_bytes(request.entry.memory(request.parameters, request.problem)),
+      checked.demand ? "# command   built on demand\n" : "", request.case_text);
 }
 
 std::string list_report(const std::vector<EquationEntry>& equations) {
@@ -148,9 +155,13 @@ std::string info_report(const std::vector<EquationEntry>& equations) {
   add("degrees",
       fmt::format("0 to {}; with kernels of their own: {}", max_degree,
                   backend.tuned_degrees.empty() ? "none" : listed(backend.tuned_degrees)));
-  std::string label = "equations";
-  for (const Family& family : families(equations)) {
-    add(std::exchange(label, ""), family.front()->name + " (" + dimensions_of(family) + ")");
+  for (const bool has_kernels : {true, false}) {
+    std::vector<EquationEntry> some = equations;
+    std::erase_if(some, [&](const EquationEntry& entry) { return !entry.create == has_kernels; });
+    std::string label = has_kernels ? "equations" : "on demand";
+    for (const Family& family : families(some)) {
+      add(std::exchange(label, ""), family.front()->name + " (" + dimensions_of(family) + ")");
+    }
   }
   return text;
 }

@@ -10,10 +10,13 @@ namespace crkfr::app::detail {
 
 namespace fs = std::filesystem;
 
-fs::path shipped_cases_folder() {
+fs::path installation_folder() {
   std::error_code ignored;
-  return fs::read_symlink("/proc/self/exe", ignored).parent_path().parent_path() /
-         "share/crkfr/cases";
+  return fs::read_symlink("/proc/self/exe", ignored).parent_path().parent_path();
+}
+
+fs::path shipped_cases_folder() {
+  return installation_folder() / "share/crkfr/cases";
 }
 
 std::vector<fs::path> shipped_cases() {

@@ -6,7 +6,9 @@
 
 namespace crkfr::app::detail {
 
-/// share/crkfr/cases beside the executable's folder, in a build tree as in an installation.
+/// The folder above that of the executable, in a build tree as in an installation.
+std::filesystem::path installation_folder();
+
 std::filesystem::path shipped_cases_folder();
 
 /// Sorted by name; none if the folder is missing.

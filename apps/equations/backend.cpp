@@ -1,13 +1,13 @@
 #include <crkfr/app/backend.hpp>
 
+#include <crkfr/app/detail/command_target.hpp>
+
 #include <algorithm>
 #include <cstdlib>
 #include <stdexcept>
 #include <thread>
 
 #include <sched.h>
-
-#include "command_target.hpp"
 
 namespace crkfr::app {
 namespace {

@@ -17,7 +17,18 @@ add_library(
   scheme_section.cpp
   table.cpp
   text.cpp
-  tokens.cpp)
+  tokens.cpp
+  typed/code.cpp
+  typed/custom_equation.cpp
+  typed/demand.cpp
+  typed/graph.cpp
+  typed/physics_checker.cpp
+  typed/program.cpp
+  typed/source_section.cpp
+  typed/spectrum.cpp
+  typed/term_parser.cpp
+  typed/unsteady.cpp
+  typed/variables.cpp)
 target_include_directories(crkfr_input PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/apps>)
 target_link_libraries(
   crkfr_input

@@ -4,6 +4,7 @@
 #include "input/formula_checker.hpp"
 #include "input/limits.hpp"
 #include "input/sections.hpp"
+#include "input/typed/demand.hpp"
 
 #include <fmt/format.h>
 
@@ -17,8 +18,9 @@ namespace {
 constexpr std::int64_t most_steps = 1'000'000'000'000'000;
 
 const Names& section_names() {
-  static const Names names{"equation", "mesh",  "scheme",  "limiter",  "time",   "define",
-                           "initial",  "exact", "forcing", "boundary", "output", "equilibrium"};
+  static const Names names{"equation", "mesh",    "scheme",     "limiter", "time",
+                           "define",   "initial", "exact",      "forcing", "source",
+                           "boundary", "output",  "equilibrium"};
   return names;
 }
 
@@ -28,7 +30,7 @@ const std::map<std::string, Names>& fixed_keys() {
       {"mesh", {"lower", "upper", "elements", "stretching", "solids"}},
       {"scheme",
        {"degree", "points", "tableau", "face_flux", "face_g", "cfl", "cfl_safety", "max_rejections",
-        "team_size"}},
+        "team_size", "formulas"}},
       {"limiter", {"kind", "alpha_max", "reconstruction", "indicator", "smooth_neighbours"}},
       {"time", {"end", "max_steps", "max_dt"}},
       {"output",
@@ -100,17 +102,6 @@ Names foreign_words(const EquationEntry& entry, const EquationInfo& equation) {
   words.insert(words.end(), equation.conserved.begin(), equation.conserved.end());
   for (const FieldParameter& parameter : entry.field_parameters) words.push_back(parameter.name);
   return words;
-}
-
-/// A section keyed by `names`. It says so if a key is one of the `other` kind of variables.
-Table variable_section(Node& section, const Names& names, const Names& other,
-                       const std::string& kind) {
-  for (const Node& item : section.items) {
-    if (!find_name(item.key, names) && find_name(item.key, other)) {
-      item.refuse(fmt::format("[{}] takes the {} variables: {}", section.key, kind, joined(names)));
-    }
-  }
-  return open_table(section, names, "variable");
 }
 
 /// [exact] or [equilibrium].
@@ -229,6 +220,16 @@ OutputRequest read_output(const Table& table, const Node& end, Formulas& formula
 
 }  // namespace
 
+Table variable_section(Node& section, const Names& names, const Names& other,
+                       const std::string& kind) {
+  for (const Node& item : section.items) {
+    if (!find_name(item.key, names) && find_name(item.key, other)) {
+      item.refuse(fmt::format("[{}] takes the {} variables: {}", section.key, kind, joined(names)));
+    }
+  }
+  return open_table(section, names, "variable");
+}
+
 Field read_state(const Table& table, const EquationInfo& equation, Formulas& formulas) {
   std::vector<Node> sources;
   for (const std::string& name : equation.primitive) {
@@ -256,9 +257,10 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   declare_mesh_widths(axes, formulas);
   const EquationEntry& entry = equation_section.entry();
   const ParameterValues parameters = equation_section.values();
-  const EquationInfo equation =
-      blaming(root.required("equation"), [&] { return entry.describe(parameters); });
+  DemandReader demand(equation_section, formulas);
+  EquationInfo equation = demand.read_equation(parameters);
   formulas.set_foreign_words(foreign_words(entry, equation));
+  demand.read_source(optional_section(root, "source"), equation);
   formulas.check_declarations();
 
   const Field exact = read_optional_state(optional_section(root, "exact"), equation, formulas);
@@ -272,15 +274,15 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
       optional_section(root, "boundary"), dimension, initial.state, exact, equation, formulas);
   for (std::size_t d = 0; d < axes.size(); ++d) axes[d] = axes[d].periodic(sides[2 * d].empty());
 
-  Problem problem{
-      .mesh = read_mesh(mesh_table, axes, equation, formulas, warnings),
-      .settings = read_settings(fixed_section(root, "scheme"), fixed_section(root, "limiter"), time,
-                                dimension, equation, formulas),
-      .coefficients = equation_section.coefficients(Mesh(axes)),
-      .forcing = forcing.function,
-      .boundaries = {},
-      .gravity = gravity.function,
-      .equilibrium = equilibrium.function};
+  const Table scheme = fixed_section(root, "scheme");
+  Problem problem{.mesh = read_mesh(mesh_table, axes, equation, formulas, warnings),
+                  .settings = read_settings(scheme, fixed_section(root, "limiter"), time, dimension,
+                                            equation, formulas),
+                  .coefficients = equation_section.coefficients(Mesh(axes)),
+                  .forcing = forcing.function,
+                  .boundaries = {},
+                  .gravity = gravity.function,
+                  .equilibrium = equilibrium.function};
   std::ranges::transform(sides, problem.boundaries.begin(), boundary_function);
 
   RunRequest request{.entry = entry,
@@ -296,19 +298,24 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   request.output =
       read_output(fixed_section(root, "output"), time.required("end"), formulas, warnings);
   refuse_idle_definitions(root.required("define"), formulas);
-  request.case_text = to_toml(document);
 
   const FormulaChecker checker(problem.mesh, problem.settings);
   checker.require_admissible(equilibrium, equation);
   checker.require_admissible(initial.state, equation);
   checker.require_finite(gravity, 0);
-  checker.require_finite({equation_section.coefficient_sources(), problem.coefficients}, 0);
+  const Field coefficients{equation_section.coefficient_sources(), problem.coefficients};
+  checker.require_finite(coefficients, 0);
   checker.require_finite(forcing, 0);
   checker.require_finite(exact, request.end_time);
   for (std::size_t side = 0; side < sides.size(); ++side) {
     checker.require_admissible(static_cast<Side>(side), sides[side], equation);
   }
-  return {std::move(request), equation, warnings};
+  Case checked{std::move(request), equation, warnings};
+  demand.complete(checked, initial.state,
+                  {coefficients, equation_section.gradient_size(), forcing, gravity, sides},
+                  scheme.with_default("formulas", Node::of("auto")), checker);
+  checked.request.case_text = to_toml(document);
+  return checked;
 }
 
 }  // namespace crkfr::app::detail

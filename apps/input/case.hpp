@@ -4,10 +4,21 @@
 #include <crkfr/app/run.hpp>
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace crkfr::app::detail {
+
+/// A command that is to be built for a case.
+struct Demand {
+  /// Its one C++ file.
+  std::string code;
+  /// Begins a message with the place of the key that asks for it.
+  std::string place;
+  /// Otherwise it only makes the run faster.
+  bool is_required;
+};
 
 /// A case file that has been read and found sound.
 struct Case {
@@ -16,6 +27,7 @@ struct Case {
   EquationInfo equation;
   /// What is allowed, but may not be what the writer meant.
   std::vector<std::string> warnings;
+  std::optional<Demand> demand{};
 };
 
 /// Reads the `bytes` of `file`, changed by `section.key=VALUE` assignments.

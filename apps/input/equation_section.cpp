@@ -1,5 +1,9 @@
 #include "input/sections.hpp"
 
+#include "input/typed/physics.hpp"
+
+#include <crkfr/app/detail/catalogue.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -13,6 +17,8 @@ Names keys_of(const EquationEntry& entry) {
   for (const Parameter& parameter : entry.parameters) keys.push_back(parameter.name);
   for (const FieldParameter& parameter : entry.field_parameters) keys.push_back(parameter.name);
   if (takes_gravity(entry)) keys.emplace_back("gravity");
+  if (entry.takes_tracers) keys.emplace_back("tracers");
+  if (is_custom(entry)) keys.insert(keys.end(), custom_keys().begin(), custom_keys().end());
   return keys;
 }
 
@@ -107,6 +113,10 @@ FieldFunction gradient_of(const FieldFunction& potential, const Mesh& mesh) {
 
 }  // namespace
 
+bool is_custom(const EquationEntry& entry) {
+  return entry.builds_on_demand && entry.name == custom_name;
+}
+
 EquationSection::EquationSection(Node& node, const std::vector<EquationEntry>& equations,
                                  int dimension, Formulas& formulas)
     : entry_(&find_entry(node, equations, dimension)),
@@ -172,6 +182,13 @@ FieldFunction EquationSection::coefficients(const Mesh& mesh) const {
     }
   };
   return {evaluate, depends_on_time};
+}
+
+int EquationSection::gradient_size() const {
+  const std::vector<FieldParameter>& fields = entry_->field_parameters;
+  const bool is_gradient = !fields.empty() && fields.front().takes_gradient &&
+                           table_.find(fields.front().name) != nullptr;
+  return is_gradient ? static_cast<int>(fields.front().fallback.size()) : 0;
 }
 
 std::vector<Node> EquationSection::coefficient_sources() const {

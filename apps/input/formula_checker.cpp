@@ -41,6 +41,14 @@ void FormulaChecker::for_each_point(const Grid& grid,
   }
 }
 
+std::string FormulaChecker::position(const Point& x) const {
+  Names parts;
+  for (int d = 0; d < mesh_->dimension(); ++d) {
+    parts.push_back(fmt::format("{} = {:g}", axis_names[d], x[d]));
+  }
+  return joined(parts);
+}
+
 void FormulaChecker::check(const Field& field, const Point& x, double time,
                            const EquationInfo* equation) const {
   if (!field.function.evaluate) return;
@@ -48,11 +56,7 @@ void FormulaChecker::check(const Field& field, const Point& x, double time,
   field.function.evaluate(x, time, values);
 
   const auto refuse = [&](const Node& culprit, const std::string& what) {
-    std::string position;
-    for (int d = 0; d < mesh_->dimension(); ++d) {
-      position += fmt::format("{} = {:g}, ", axis_names[d], x[d]);
-    }
-    culprit.refuse(fmt::format("{} at {}t = {:g}", what, position, time));
+    culprit.refuse(fmt::format("{} at {}, t = {:g}", what, position(x), time));
   };
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (!std::isfinite(values[i])) {

@@ -20,6 +20,12 @@ class FormulaChecker {
   void require_admissible(Side side, const BoundarySide& pieces,
                           const EquationInfo& equation) const;
 
+  void for_each_point(const std::function<void(const Point&)>& visit) const {
+    for_each_point(grid_, visit);
+  }
+  /// Such as "x = 0.5, y = 1".
+  [[nodiscard]] std::string position(const Point& x) const;
+
  private:
   struct Station {
     std::int64_t element = 0;

@@ -86,13 +86,18 @@ struct Symbol;
 struct Expression {
   /// In muparser's spelling.
   std::string text{};
+  std::vector<Token> tokens{};
   std::map<std::string, const Symbol*> uses{};
   bool varies_in_space = false;
   bool varies_in_time = false;
+  /// A variable that it uses, directly or through a name.
+  std::string variable{};
   /// Unless it varies.
   double value = 0;
 
-  [[nodiscard]] bool varies() const { return varies_in_space || varies_in_time; }
+  [[nodiscard]] bool varies() const {
+    return varies_in_space || varies_in_time || !variable.empty();
+  }
 };
 
 struct Symbol {
@@ -186,6 +191,8 @@ struct Formulas::Scope {
       {"pi", {.expression = Expression{.value = std::numbers::pi}}}};
   /// In the order of declaration.
   Names names{"x", "y", "z", "t", "pi"};
+  /// Unlike other names, these have only one spelling.
+  Names variables;
   Names foreign_words;
   /// The names being resolved, outermost first.
   Names chain;
@@ -202,11 +209,15 @@ struct Formulas::Scope {
     }
     const std::optional<std::size_t> index = find_name(word, names);
     // T may be a temperature, and the R of "r < R" is surely not r.
-    if (index && word != "T" && !words.contains(names[*index])) return names[*index];
+    if (index && word != "T" && !words.contains(names[*index]) && !find_name(word, variables)) {
+      return names[*index];
+    }
     if (find_name(word, function_names())) {
       refuse_formula(node, fmt::format("'{}' needs its argument in parentheses", word));
     }
-    refuse_formula(node, unknown_name("name", word, names));
+    Names all = variables;
+    all.insert(all.end(), names.begin(), names.end());
+    refuse_formula(node, unknown_name("name", word, all));
   }
 
   const Symbol& resolved(const std::string& name) {
@@ -223,7 +234,7 @@ struct Formulas::Scope {
     return symbol;
   }
 
-  Expression parse(const Node& node) {
+  Expression parse(const Node& node, bool may_differentiate = false) {
     if (node.is(Node::Kind::number)) return {.value = node.number};
     if (!node.is(Node::Kind::text)) node.refuse("expected a number, or a formula in quotes");
 
@@ -233,6 +244,13 @@ struct Formulas::Scope {
 
     Expression expression;
     for (Token& token : tokens) {
+      if (token.kind == Token::Kind::function && token.text == derivative_name &&
+          may_differentiate) {
+        // muparser only checks the syntax, for which any function of one argument will do.
+        expression.text += "abs";
+        expression.variable = derivative_name;
+        continue;
+      }
       if (token.kind == Token::Kind::function) {
         const std::optional<std::size_t> index = find_name(token.text, function_names());
         if (!index) {
@@ -248,26 +266,80 @@ struct Formulas::Scope {
         expression.uses[token.text] = &symbol;
         expression.varies_in_space |= symbol.expression->varies_in_space;
         expression.varies_in_time |= symbol.expression->varies_in_time;
+        if (expression.variable.empty()) expression.variable = symbol.expression->variable;
       }
       expression.text += token.text;
       if (token.kind != Token::Kind::function && &token != &tokens.back()) expression.text += ' ';
     }
     expression.value = trial_value(expression, node);
+    expression.tokens = std::move(tokens);
     return expression;
   }
+
+  /// For the formulas that are evaluated without a state.
+  Expression parse_stateless(const Node& node) {
+    Expression expression = parse(node);
+    if (!expression.variable.empty()) {
+      refuse_formula(node, fmt::format("this depends on the variable '{}', as only [source] and "
+                                       "the formulas of a custom equation can",
+                                       expression.variable));
+    }
+    return expression;
+  }
+
+  TermId term(const Expression& expression, const Node& node, Graph& graph, Bindings& bindings) {
+    for (const auto& [name, symbol] : expression.uses) {
+      if (bindings.has_state && symbol->expression->variable != name &&
+          std::ranges::count(variables, name) > 0) {
+        refuse_formula(node, fmt::format("'{}' is both a variable and {}; rename one", name,
+                                         symbol->source.path));
+      }
+      if (!bindings.terms.contains(name)) bind(name, *symbol, node, graph, bindings);
+    }
+    if (!expression.varies()) return graph.constant(expression.value);
+    return parse_terms(expression.tokens, node, graph, bindings);
+  }
+
+  void bind(const std::string& name, const Symbol& symbol, const Node& user, Graph& graph,
+            Bindings& bindings) {
+    const Expression& expression = symbol.expression.value();
+    const std::size_t coordinate = std::string_view("xyzt").find(name);
+    TermId result = no_term;
+    if (const auto derived = bindings.derived.find(name); derived != bindings.derived.end()) {
+      const Node& source = derived->second;
+      if (std::ranges::count(bindings.chain, name) > 0) {
+        source.refuse("these variables form a cycle: " + joined(bindings.chain, " -> ") + " -> " +
+                      name);
+      }
+      bindings.chain.push_back(name);
+      result = term(parse(source), source, graph, bindings);
+      bindings.chain.pop_back();
+    } else if (expression.variable == name) {
+      refuse_formula(user, fmt::format("the variable '{}' is not known here", name));
+    } else if (name.size() == 1 && coordinate != std::string_view::npos) {
+      result = graph.leaf(Op::coordinate, static_cast<int>(coordinate));
+    } else {
+      result = term(expression, symbol.source, graph, bindings);
+    }
+    bindings.terms[name] = result;
+  }
 };
+
+void require_name(const std::string& word, const Node& node) {
+  if (word.empty() || word.size() > limits::name_length || is_digit(word.front()) ||
+      !std::ranges::all_of(word, is_name_character) || find_name(word, {"and", "or"})) {
+    node.refuse(
+        "a name in formulas has letters from a to z, digits and _, starts with no digit "
+        "and is not 'and' or 'or'");
+  }
+}
 
 Formulas::Formulas() : scope_(std::make_unique<Scope>()) {}
 
 Formulas::~Formulas() = default;
 
 void Formulas::declare(const std::string& name, const Node& value) {
-  if (name.empty() || name.size() > limits::name_length || is_digit(name.front()) ||
-      !std::ranges::all_of(name, is_name_character) || find_name(name, {"and", "or"})) {
-    value.refuse(
-        "a name in formulas has letters from a to z, digits and _, starts with no digit "
-        "and is not 'and' or 'or'");
-  }
+  require_name(name, value);
   const auto [symbol, is_new] = scope_->symbols.emplace(name, Symbol{.source = value});
   if (!is_new) {
     const Node& first = symbol->second.source;
@@ -275,6 +347,12 @@ void Formulas::declare(const std::string& name, const Node& value) {
     first.refuse(fmt::format("the name '{}' belongs to {}", name, value.path));
   }
   scope_->names.push_back(name);
+}
+
+void Formulas::declare_variable(const std::string& name) {
+  if (std::ranges::count(scope_->variables, name) > 0) return;
+  scope_->variables.push_back(name);
+  scope_->symbols.emplace(name, Symbol{.expression = Expression{.variable = name}});
 }
 
 void Formulas::set_foreign_words(const Names& words) {
@@ -294,7 +372,7 @@ bool Formulas::is_used(const std::string& name) const {
 }
 
 double Formulas::number(const Node& node) {
-  const Expression expression = scope_->parse(node);
+  const Expression expression = scope_->parse_stateless(node);
   if (expression.varies()) refuse_formula(node, "this value cannot depend on position or time");
   if (!std::isfinite(expression.value)) {
     node.refuse(fmt::format("must be finite, but is {}", expression.value));
@@ -323,7 +401,7 @@ FieldFunction Formulas::field(const std::vector<Node>& nodes) {
   const auto program = std::make_shared<Program>();
   bool depends_on_time = false;
   for (const Node& node : nodes) {
-    const Expression expression = scope_->parse(node);
+    const Expression expression = scope_->parse_stateless(node);
     program->add_output(expression);
     depends_on_time |= expression.varies_in_time;
   }
@@ -331,6 +409,11 @@ FieldFunction Formulas::field(const std::vector<Node>& nodes) {
             program->evaluate(x, time, values);
           },
           depends_on_time};
+}
+
+TermId Formulas::term(const Node& node, Graph& graph, Bindings& bindings) {
+  return scope_->term(scope_->parse(node, bindings.differentiated != nullptr), node, graph,
+                      bindings);
 }
 
 }  // namespace crkfr::app::detail

@@ -2,6 +2,7 @@
 
 #include "input/names.hpp"
 #include "input/node.hpp"
+#include "input/typed/term_parser.hpp"
 
 #include <crkfr/app/simulation.hpp>
 
@@ -11,6 +12,9 @@
 #include <vector>
 
 namespace crkfr::app::detail {
+
+/// Refuses at `node` a word that formulas could not use as a name.
+void require_name(const std::string& word, const Node& node);
 
 /// The names that formulas know, and the only way from a Node to numbers.
 ///
@@ -24,6 +28,8 @@ class Formulas {
 
   /// Gives a name to a number or a formula.
   void declare(const std::string& name, const Node& value);
+  /// Lets the formulas that become terms use a variable. A declared name of that spelling stays.
+  void declare_variable(const std::string& name);
   /// Words that mean something else, and so never count as another spelling of a name.
   void set_foreign_words(const Names& words);
   /// Refuses a fault or a cycle in any declared name, used or not.
@@ -40,6 +46,9 @@ class Formulas {
   /// One value for each node. It evaluates only the names that these need and that vary, each
   /// once, and it may outlive this object.
   FieldFunction field(const std::vector<Node>& nodes);
+
+  /// The formula as a term of `graph`. It may use the variables that `bindings` has.
+  TermId term(const Node& node, Graph& graph, Bindings& bindings);
 
  private:
   struct Scope;

@@ -13,6 +13,12 @@ inline constexpr std::size_t name_length = 64;
 inline constexpr std::size_t definitions = 1000;
 /// Solid boxes, and the pieces of one side of the boundary.
 inline constexpr std::size_t regions = 1000;
+/// Of a custom equation. Kernels keep a bit for each in one word.
+inline constexpr std::size_t variables = 30;
+inline constexpr std::size_t constraints = 16;
+inline constexpr std::size_t tracers = 15;
+/// In all the formulas that get compiled.
+inline constexpr std::size_t operations = 20000;
 inline constexpr double snapshots = 1e6;
 
 }  // namespace crkfr::app::detail::limits

@@ -21,6 +21,12 @@ struct Field {
   FieldFunction function{};
 };
 
+/// A section keyed by `names`. It says so if a key is one of the `other` kind of variables.
+Table variable_section(Node& section, const Names& names, const Names& other,
+                       const std::string& kind);
+
+bool is_custom(const EquationEntry& entry);
+
 /// [equation], whose keys depend on its name.
 class EquationSection {
  public:
@@ -29,11 +35,14 @@ class EquationSection {
                   Formulas& formulas);
 
   [[nodiscard]] const EquationEntry& entry() const { return *entry_; }
+  [[nodiscard]] const Table& table() const { return table_; }
   [[nodiscard]] ParameterValues values() const;
   [[nodiscard]] FieldFunction coefficients(const Mesh& mesh) const;
   /// The key behind each coefficient.
   [[nodiscard]] std::vector<Node> coefficient_sources() const;
   [[nodiscard]] Field gravity() const;
+  /// How many of the first coefficients are the gradient of their key.
+  [[nodiscard]] int gradient_size() const;
 
  private:
   [[nodiscard]] std::vector<Node> formulas_of(const FieldParameter& parameter) const;

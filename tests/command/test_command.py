@@ -16,7 +16,6 @@ import tomllib
 from run_support import ENVIRONMENT, MPIEXEC, needs_mpi
 
 CRKFR = Path(os.environ["CRKFR"]).resolve()
-IS_NARROWED = os.environ.get("CRKFR_IS_NARROWED") == "1"
 ROOT = Path(__file__).resolve().parents[2]
 CASES = sorted((ROOT / "apps/cases").glob("*.toml"))
 SMALL = ("euler_sod", "--set", "mesh.elements=8", "--set", "time.end=0.05")
@@ -33,18 +32,17 @@ def crkfr(*arguments, status=0, command=(CRKFR,), **options):
         env=ENVIRONMENT,
         capture_output=True,
         text=True,
-        timeout=120,
+        timeout=300,
         **options,
     )
-    if IS_NARROWED and re.search("this build has|unknown equation", done.stderr):
-        pytest.skip("this build leaves the equation out")
     assert done.returncode == status, done.stdout + done.stderr
     return done
 
 
 def refusal(*arguments, status=2):
     """The message, which is one line."""
-    (line,) = crkfr(*arguments, status=status).stderr.splitlines()
+    lines = crkfr(*arguments, status=status).stderr.splitlines()
+    (line,) = (line for line in lines if not line.startswith("building a command"))
     assert line.count("error: ") == 1
     return line
 
@@ -236,11 +234,15 @@ def sections(text):
     return found
 
 
-@pytest.mark.parametrize("example", code_blocks("case-files.md", "toml"))
+@pytest.mark.parametrize(
+    "example", code_blocks("case-files.md", "toml") + code_blocks("typed-physics.md", "toml")
+)
 def test_case_file_example_runs(example):
     first = code_blocks("case-files.md", "toml")[0]
     Path("example.toml").write_text("\n".join((sections(first) | sections(example)).values()))
-    crkfr("run", "example.toml", "--set", "time.max_steps=1")
+    # A build for each would take too long.
+    if "built on demand" not in crkfr("check", "example.toml").stdout:
+        crkfr("run", "example.toml", "--set", "time.max_steps=1")
 
 
 @pytest.mark.parametrize("example", code_blocks("command.md", "sh"))

@@ -58,8 +58,19 @@ def test_the_main_job_runs_from_the_package(prefix, tmp_path):
     assert (output / "solution.png").stat().st_size > 10_000
 
 
+def test_a_typed_equation_builds_from_the_package(prefix, tmp_path):
+    environment = os.environ | {"CRKFR_CACHE": str(tmp_path / 'my "cache"\n$(x)')}
+    run(prefix / "bin/crkfr", "run", "custom_traffic", cwd=tmp_path, env=environment)
+    summary = json.loads((tmp_path / "output/custom_traffic/summary.json").read_text())
+    assert summary["errors"]["rho"]["l1"] < 2e-3
+
+
 def test_the_package_does_not_point_into_the_checkout(prefix):
-    files = [*prefix.glob("lib*/**/*.cmake"), prefix / "bin/crkfr-plot"]
+    files = [
+        *prefix.glob("lib*/**/*.cmake"),
+        prefix / "bin/crkfr-plot",
+        prefix / "share/crkfr/recipe",
+    ]
     assert len(files) > 4
     assert [path for path in files if str(ROOT) in path.read_text()] == []
 

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import xml.etree.ElementTree as ElementTree
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -31,6 +32,9 @@ ENVIRONMENT = os.environ | {
     "PRTE_MCA_odls_base_sigkill_timeout": "0",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
 }
+# What the tests build on demand stays in the build folder.
+if "CRKFR" in os.environ:
+    ENVIRONMENT["CRKFR_CACHE"] = str(Path(os.environ["CRKFR"]).parents[1] / "test-cache")
 
 
 def skip_unless_built(equation, dimension):
@@ -49,7 +53,7 @@ def launch(command, *, ranks=1, status=0, **popen):
         env=ENVIRONMENT,
         capture_output=True,
         errors="replace",
-        timeout=120,
+        timeout=300,
         **popen,
     )
     assert result.returncode == status, result.stdout + result.stderr

@@ -11,6 +11,7 @@ from .runs import Run
 
 # Other cases show their first variable.
 VARIABLES = {
+    "custom_isothermal_mhd": "B2",
     "euler_buoyancy_wave": "v2",
     "euler_rising_bubble": "v2",
     "mhd_alfven_wave": "B3",

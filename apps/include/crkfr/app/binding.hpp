@@ -96,6 +96,8 @@ class SolverSimulation final : public Simulation {
     }
   }
 
+  Solver<Eq, Target>& solver() { return solver_; }
+
   [[nodiscard]] const Partition& partition() const override { return solver_.partition(); }
   [[nodiscard]] const Settings& settings() const override { return solver_.settings(); }
   [[nodiscard]] const Progress& progress() const override { return solver_.progress(); }
@@ -170,7 +172,8 @@ EquationInfo describe(const Eq& equation, const std::vector<std::string>& zero_b
                     .constraints = Model::constraint_names(),
                     .has_walls = crkfr::detail::has_flips_at_wall<Eq>,
                     .is_stiff = Model{equation}.is_stiff(),
-                    .has_solenoidal_field = crkfr::detail::has_solenoidal_field<Eq>};
+                    .has_solenoidal_field = crkfr::detail::has_solenoidal_field<Eq>,
+                    .coefficients = Model::coefficient_count};
   if constexpr (crkfr::detail::has_outlet_state<Eq>) {
     for (const int v : Eq::outlet_variables().items) {
       info.outlet_variables.push_back(info.primitive.at(v));
@@ -211,30 +214,41 @@ struct EquationText {
   std::vector<std::string> zero_by_default{};
 };
 
+namespace detail {
+
+template <class Make>
+using Made = typename crkfr::detail::Checked<std::invoke_result_t<Make, ParameterValues>>::type;
+
+template <class Target, class Make>
+EquationEntry entry_without_kernels(const EquationText& text, const Make& make) {
+  using Eq = Made<Make>;
+  return {
+      .name = text.name,
+      .dimension = Eq::dimension,
+      .summary = text.summary,
+      .parameters = text.parameters,
+      .field_parameters = text.field_parameters,
+      .describe = [make, zeros = text.zero_by_default](
+                      const ParameterValues& values) { return describe<Eq>(make(values), zeros); },
+      .memory = [make](
+                    const ParameterValues& values,
+                    const Problem& problem) { return memory<Eq, Target>(make(values), problem); },
+      .create = {},
+      .has_gravity = crkfr::detail::Model<Eq>::gravity_size > 0};
+}
+
+}  // namespace detail
+
 /// `make` builds the equation from the values of its parameters.
 template <class Target = crkfr::Target<>, class Make>
 EquationEntry make_entry(const EquationText& text, const Make& make) {
-  using Eq = typename crkfr::detail::Checked<std::invoke_result_t<Make, ParameterValues>>::type;
-  return {.name = text.name,
-          .dimension = Eq::dimension,
-          .summary = text.summary,
-          .parameters = text.parameters,
-          .field_parameters = text.field_parameters,
-          .describe =
-              [make, zeros = text.zero_by_default](const ParameterValues& values) {
-                return detail::describe<Eq>(make(values), zeros);
-              },
-          .memory =
-              [make](const ParameterValues& values, const Problem& problem) {
-                return detail::memory<Eq, Target>(make(values), problem);
-              },
-          .create =
-              [make](const ParameterValues& values, const Problem& problem,
-                     std::shared_ptr<Communicator> communicator) {
-                return std::make_unique<detail::SolverSimulation<Eq, Target>>(
-                    make(values), problem, std::move(communicator));
-              },
-          .has_gravity = crkfr::detail::Model<Eq>::gravity_size > 0};
+  EquationEntry entry = detail::entry_without_kernels<Target>(text, make);
+  entry.create = [make](const ParameterValues& values, const Problem& problem,
+                        std::shared_ptr<Communicator> communicator) {
+    return std::make_unique<detail::SolverSimulation<detail::Made<Make>, Target>>(
+        make(values), problem, std::move(communicator));
+  };
+  return entry;
 }
 
 }  // namespace crkfr::app

@@ -60,6 +60,14 @@ struct EquationInfo {
   /// The primitive variables that an outlet is given; none if the equation has no outlets.
   std::vector<std::string> outlet_variables{};
   bool has_solenoidal_field = false;
+  /// The number of coefficient fields.
+  int coefficients = 0;
+
+  /// For checks on the host; they may be empty. None sees auxiliary variables.
+  std::function<std::vector<double>(std::span<const double> primitive)> to_conserved{};
+  std::function<std::vector<double>(std::span<const double> conserved)> to_primitive{};
+  /// The state is the conserved variables, followed by the coefficients.
+  std::function<double(int axis, std::span<const double> state)> wave_speed{};
 };
 
 /// One equation in one dimension, as the command offers it.
@@ -79,6 +87,10 @@ struct EquationEntry {
       create;
   /// Whether the equation has a source for `Problem::gravity`.
   bool has_gravity = false;
+
+  /// Set by the `crkfr` command alone, which can write a program for the equation.
+  bool builds_on_demand = false;
+  bool takes_tracers = false;
 };
 
 /// An equation that derives from a built-in gas may have a key `gravity` of its own.

@@ -39,6 +39,8 @@ struct Problem {
   FieldFunction gravity{};
   /// The primitive variables of a steady state that the scheme is to keep.
   FieldFunction equilibrium{};
+  /// For a command built on demand: the numbers in each of its groups of formulas.
+  std::vector<std::vector<double>> formula_numbers{};
 };
 
 /// A solver with its equation and Kokkos hidden, so that the command is compiled once.

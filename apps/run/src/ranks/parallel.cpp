@@ -41,12 +41,6 @@ void print_error(const std::string& message) {
 
 namespace {
 
-bool has_company() {
-  if (const auto count = launched_processes()) return *count > 1;
-  return number_in_environment("PMIX_RANK") || number_in_environment("PMI_RANK") ||
-         number_in_environment("PALS_RANKID") || number_in_environment("ALPS_APP_PE");
-}
-
 template <class Condition>
 bool comes_true_within(std::chrono::seconds patience, Condition condition) {
   const auto deadline = std::chrono::steady_clock::now() + patience;
@@ -103,7 +97,7 @@ struct Parallel::Session {
 };
 
 Parallel::Parallel() {
-  if (!has_company()) return;
+  if (!is_launched()) return;
   session_ = std::make_unique<Session>();
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
@@ -159,6 +153,12 @@ int Parallel::fail(ExitStatus status, const std::string& message) const {
 #endif
 
 Parallel::~Parallel() = default;
+
+bool Parallel::is_launched() {
+  if (const auto count = launched_processes()) return *count > 1;
+  return number_in_environment("PMIX_RANK") || number_in_environment("PMI_RANK") ||
+         number_in_environment("PALS_RANKID") || number_in_environment("ALPS_APP_PE");
+}
 
 bool Parallel::has_mpi() {
   return CRKFR_ENABLE_MPI != 0;

@@ -21,6 +21,8 @@ class Parallel {
 
   /// Whether MPI was compiled in.
   static bool has_mpi();
+  /// Whether a launcher has started this process as one of several.
+  static bool is_launched();
 
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }

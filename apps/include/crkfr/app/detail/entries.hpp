@@ -1,9 +1,11 @@
 #pragma once
 
 // The built-in equations as the command offers them. CMake instantiates each of these templates,
-// for each dimension, in a translation unit of its own.
+// for each dimension, in a translation unit of its own. `Offer` decides whether an entry gets
+// kernels, and which.
 
 #include <crkfr/app/binding.hpp>
+#include <crkfr/app/detail/command_target.hpp>
 #include <crkfr/physics/advection.hpp>
 #include <crkfr/physics/bistable.hpp>
 #include <crkfr/physics/burgers.hpp>
@@ -17,8 +19,6 @@
 
 #include <cmath>
 #include <numbers>
-
-#include "command_target.hpp"
 
 namespace crkfr::app::detail {
 
@@ -36,9 +36,9 @@ inline std::vector<std::string> velocities(int count) {
   return names;
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry advection() {
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "advection",
        .summary = "linear advection with decay",
        .parameters = {{"velocity", "one speed per axis", std::vector<double>(Dim, 1)},
@@ -49,9 +49,9 @@ EquationEntry advection() {
       });
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry variable_advection() {
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "variable_advection",
        .summary = "u_t + velocity . grad u = 0",
        .field_parameters = {{"velocity", "one formula per axis", std::vector<double>(Dim, 1)}}},
@@ -59,7 +59,7 @@ EquationEntry variable_advection() {
 }
 
 /// A scalar law that gains the bistable source, and its companion solution, when nu is not zero.
-template <class Law>
+template <class Law, class Offer>
 EquationEntry with_bistable_source(const char* name, const char* summary) {
   const EquationText text{
       .name = name,
@@ -70,9 +70,8 @@ EquationEntry with_bistable_source(const char* name, const char* summary) {
                       "value of the source-free solution that marks the front; 0 stands for beta",
                       {0},
                       {0, 1}}}};
-  const EquationEntry plain =
-      make_entry<CommandTarget>(text, [](const ParameterValues&) { return Law{}; });
-  const EquationEntry bistable = make_entry<CommandTarget>(text, [](const ParameterValues& values) {
+  const EquationEntry plain = Offer::entry(text, [](const ParameterValues&) { return Law{}; });
+  const EquationEntry bistable = Offer::entry(text, [](const ParameterValues& values) {
     const double beta = number(values, "beta");
     const double threshold = number(values, "threshold");
     return Bistable<Law>{number(values, "nu"), beta, threshold > 0 ? threshold : beta};
@@ -90,21 +89,21 @@ EquationEntry with_bistable_source(const char* name, const char* summary) {
   return entry;
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry burgers() {
-  return with_bistable_source<Burgers<Dim>>("burgers",
-                                            "flux u^2/2 along each axis, with a bistable source");
+  return with_bistable_source<Burgers<Dim>, Offer>(
+      "burgers", "flux u^2/2 along each axis, with a bistable source");
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry quartic() {
-  return with_bistable_source<Quartic<Dim>>("quartic",
-                                            "flux u^4/4 along each axis, with a bistable source");
+  return with_bistable_source<Quartic<Dim>, Offer>(
+      "quartic", "flux u^4/4 along each axis, with a bistable source");
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry jin_xin() {
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "jin_xin",
        .summary = "Jin-Xin relaxation of Burgers' equation",
        .parameters = {{"a", "wave speed, at least the largest |u|", {JinXin{}.a}, Range::above(0)},
@@ -114,9 +113,9 @@ EquationEntry jin_xin() {
       });
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry euler() {
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "euler",
        .summary = "compressible Euler equations",
        .parameters = {ratio_of_heats({Euler<Dim>{}.gamma})},
@@ -124,10 +123,10 @@ EquationEntry euler() {
       [](const ParameterValues& values) { return Euler<Dim>{number(values, "gamma")}; });
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry reactive_euler() {
   const ReactiveEuler<Dim> usual;
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "reactive_euler",
        .summary = "Euler equations with one Arrhenius reaction",
        .parameters = {ratio_of_heats({usual.gamma}),
@@ -146,9 +145,9 @@ EquationEntry reactive_euler() {
       });
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry ten_moment() {
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "ten_moment",
        .summary = "ten-moment equations with a laser source",
        .parameters = {{"K", "factor in the acceleration -(K/2) grad W", {1}}},
@@ -159,10 +158,10 @@ EquationEntry ten_moment() {
       });
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry shear_shallow_water() {
   constexpr double right_angle = std::numbers::pi / 2;
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "shear_shallow_water",
        .summary = "shear shallow water on a slope, with friction",
        .parameters = {{"gravity",
@@ -187,9 +186,9 @@ EquationEntry shear_shallow_water() {
       });
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry glm_mhd() {
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "glm_mhd",
        .summary = "ideal MHD with divergence cleaning",
        .parameters = {ratio_of_heats({GlmMhd<Dim>{}.gamma})},
@@ -197,11 +196,11 @@ EquationEntry glm_mhd() {
       [](const ParameterValues& values) { return GlmMhd<Dim>{number(values, "gamma")}; });
 }
 
-template <int Dim>
+template <int Dim, class Offer = Compiled>
 EquationEntry multi_ion_mhd() {
   const Range positive = Range::above(0);
   const Range not_negative = Range::at_least(0);
-  return make_entry<CommandTarget>(
+  return Offer::entry(
       {.name = "multi_ion_mhd",
        .summary = "MHD of two ion species, with the Lorentz force and collisions",
        .parameters =

@@ -1,0 +1,65 @@
+# Turns the recorded commands of crkfr_recorded into two recipes, one for the build tree and one for
+# an installation. apps/command/demand/recipe.hpp says how they are followed.
+
+cmake_minimum_required(VERSION 3.21)
+include(${SETTINGS})
+
+# The words of a command, without those that name the files of the recorded target.
+function(read_command file result)
+  file(STRINGS ${file} words ENCODING UTF-8)
+  string(REGEX REPLACE ";-(o|c|MT|MF);[^;]*" "" words "${words}")
+  list(FILTER words EXCLUDE REGEX "^(-MD|-Werror|-Wl,--dependency-file=.*)$")
+  list(TRANSFORM words REPLACE ".*/recorded\\.cpp\\.o$" program.o)
+  foreach(library IN LISTS libraries)
+    cmake_path(GET library FILENAME name)
+    list(TRANSFORM words REPLACE "^(.*/)?${name}$" "${library}")
+  endforeach()
+  set(${result} "${words}" PARENT_SCOPE)
+endfunction()
+
+read_command(${compile_record} compile)
+read_command(${link_record} link)
+list(APPEND compile -c program.cpp -o program.o)
+list(APPEND link -s -o program)
+
+# A command built on another machine of a cluster has to run wherever the installed one does.
+if(compiler_id STREQUAL "GNU" AND "-march=native" IN_LIST compile)
+  list(GET compilers 0 compiler)
+  execute_process(COMMAND ${compiler} -march=native "-###" -E -xc++ /dev/null ERROR_VARIABLE said)
+  string(REGEX MATCH "cc1plus[^\n]*" said "${said}")
+  string(REGEX MATCHALL " \"?-m[^ \"]+" machine "${said}")
+  list(TRANSFORM machine REPLACE "[ \"]" "")
+  if(machine)
+    string(REPLACE "-march=native" "${machine}" compile "${compile}")
+  endif()
+endif()
+
+# Any change to the library makes another recipe, and so other keys in the cache.
+set(parts ${libraries})
+foreach(folder IN LISTS header_folders)
+  file(GLOB_RECURSE headers ${folder}/*.hpp)
+  list(APPEND parts ${headers})
+endforeach()
+foreach(part IN LISTS parts)
+  file(SHA256 ${part} sum)
+  string(APPEND sums ${sum})
+endforeach()
+string(SHA256 fingerprint "${sums}")
+
+list(TRANSFORM compilers PREPEND "compiler ")
+list(TRANSFORM compile PREPEND "compile ")
+list(TRANSFORM link PREPEND "link ")
+string(JOIN "\n" text "version ${version} ${fingerprint}" ${compilers} ${compile} ${link} "")
+file(WRITE ${for_build_tree} "${text}")
+
+foreach(folder IN LISTS header_folders)
+  string(REPLACE "${folder}\n" "prefix/${installed_headers}\n" text "${text}")
+endforeach()
+foreach(library IN LISTS libraries)
+  cmake_path(GET library FILENAME name)
+  string(REPLACE "${library}" "prefix/${installed_libraries}/${name}" text "${text}")
+endforeach()
+if(own_kokkos)
+  string(REPLACE "${own_kokkos}/" "prefix/${installed_kokkos}/" text "${text}")
+endif()
+file(WRITE ${for_installation} "${text}")
