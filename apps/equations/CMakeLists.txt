@@ -1,6 +1,8 @@
 # Each equation with its highest dimension, those that take longest to compile first.
-set(catalogue multi_ion_mhd:3 glm_mhd:3 shear_shallow_water:2 ten_moment:2 reactive_euler:2 euler:3
-              burgers:3 quartic:2 variable_advection:3 advection:3 jin_xin:1)
+set(catalogue multi_ion_mhd:3 glm_mhd:3 two_phase:3 shear_shallow_water:2 ten_moment:2 reactive_euler:2
+              euler:3 burgers:3 quartic:2 variable_advection:3 advection:3 jin_xin:1)
+# These are built on demand, unless CRKFR_MORE_SYSTEMS names them.
+set(seldom_used two_phase:3)
 list(TRANSFORM catalogue REPLACE ":.*" "" OUTPUT_VARIABLE known)
 
 set(CRKFR_EQUATIONS "${known}" CACHE STRING "Equations in the command; it builds others on demand")
@@ -15,20 +17,22 @@ foreach(equation IN LISTS CRKFR_EQUATIONS)
   endif()
 endforeach()
 
-set(possible 0)
+set(complete 1)
 foreach(item IN LISTS catalogue)
   string(REPLACE ":" ";" item ${item})
   list(POP_FRONT item equation highest)
-  math(EXPR possible "${possible} + ${highest}")
   foreach(dimension RANGE ${highest} 1 -1)
     string(PREPEND descriptions "${equation}<${dimension}, Described>(), ")
-    if((equation IN_LIST CRKFR_EQUATIONS AND dimension IN_LIST CRKFR_DIMENSIONS)
-       OR "${equation}:${dimension}" IN_LIST CRKFR_MORE_SYSTEMS)
+    set(system ${equation}:${dimension})
+    if((equation IN_LIST CRKFR_EQUATIONS AND dimension IN_LIST CRKFR_DIMENSIONS
+        AND NOT system IN_LIST seldom_used) OR system IN_LIST CRKFR_MORE_SYSTEMS)
       set(name ${equation}_${dimension}d)
       configure_file(entry.cpp.in ${name}.cpp @ONLY)
       list(APPEND sources ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
       string(APPEND declarations "EquationEntry ${name}();\n")
       string(PREPEND calls "detail::${name}(), ")
+    elseif(NOT system IN_LIST seldom_used)
+      set(complete 0)
     endif()
   endforeach()
 endforeach()
@@ -63,6 +67,4 @@ add_executable(crkfr_link_check EXCLUDE_FROM_ALL link_check.cpp)
 target_link_libraries(crkfr_link_check PRIVATE crkfr_equations crkfr_backend)
 crkfr_own_target(crkfr_link_check)
 
-list(LENGTH sources compiled)
-string(COMPARE EQUAL "${compiled}" "${possible}" complete)
 set(CRKFR_HAS_ALL_EQUATIONS ${complete} CACHE INTERNAL "Whether the lists above leave nothing out")

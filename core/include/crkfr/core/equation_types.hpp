@@ -14,6 +14,12 @@ struct Constraint {
   bool best_effort = false;
   /// Face traces may break it; no element is scaled towards its mean for its sake.
   bool nodes_only = false;
+  /// Elements are scaled for the sake of its traces even under the sharp limiter, which otherwise
+  /// just does without a bad trace.
+  bool at_traces = false;
+  /// It is the amount of something that may be scarce. Where a node has far less of it than its
+  /// element, the sharp limiter takes subcells alone, since the polynomial would drain that node.
+  bool scarce = false;
 };
 
 /// The rates that set a step, over all elements. Each is a sum over the axes.

@@ -16,6 +16,7 @@
 #include <crkfr/physics/reactive_euler.hpp>
 #include <crkfr/physics/shear_shallow_water.hpp>
 #include <crkfr/physics/ten_moment.hpp>
+#include <crkfr/physics/two_phase.hpp>
 
 #include <cmath>
 #include <numbers>
@@ -183,6 +184,31 @@ EquationEntry shear_shallow_water() {
                                       number(values, "C_f"),
                                       number(values, "C_r"),
                                       number(values, "phi")};
+      });
+}
+
+template <int Dim, class Offer = Compiled>
+EquationEntry two_phase() {
+  const Range not_negative = Range::at_least(0);
+  std::vector<std::string> at_rest;
+  for (const std::string& name : velocities(Dim)) {
+    at_rest.insert(at_rest.end(), {name + "_1", name + "_2"});
+  }
+  return Offer::entry(
+      {.name = "two_phase",
+       .summary = "Baer-Nunziato equations of two stiffened gases",
+       .parameters =
+           {ratio_of_heats({1.4, 1.4}),
+            {"p_inf", "stiffening pressure, per phase", {0, 0}, not_negative},
+            {"drag", "the force on phase 1 is drag (v_2 - v_1)", {0}, not_negative},
+            {"pressure_relaxation", "alpha_1 grows at this times p_1 - p_2", {0}, not_negative}},
+       .zero_by_default = at_rest},
+      [](const ParameterValues& values) {
+        const auto gas = [&](int k) {
+          return StiffenedGas{number(values, "gamma", k), number(values, "p_inf", k)};
+        };
+        return TwoPhase<Dim>{make_vec<2>(gas), number(values, "drag"),
+                             number(values, "pressure_relaxation")};
       });
 }
 

@@ -65,7 +65,7 @@ constexpr bool g_is_linear() {
   }
 }
 
-/// Bit k says whether constraint k has the property. The bounds that follow them have all three.
+/// Bit k says whether constraint k has the property. The bounds that follow them have them all.
 template <class Eq>
 constexpr unsigned constraint_bits(bool Constraint::*property) {
   constexpr auto list = constraint_list<Eq>();
@@ -93,6 +93,18 @@ constexpr int g_count() {
   }
 }
 
+/// Whether the equation's Riemann solver gives the g of a face too, after the flux.
+template <class Eq>
+constexpr bool solves_for_g() {
+  if constexpr (offers_riemann_flux<Eq>) {
+    using State = Vec<Scalar, Eq::variables + coefficient_count<Eq>()>;
+    return decltype(std::declval<const Eq&>().riemann_flux(0, State{}, State{}))::size >
+           Eq::variables;
+  } else {
+    return false;
+  }
+}
+
 template <class Eq>
 inline constexpr bool indicator_is_positive = has_indicator<Eq>&& has_constraints<Eq>;
 
@@ -115,12 +127,16 @@ struct Model {
   static constexpr int g_size = g_count<Eq>();
   /// How many components of g a face has to take from the nodes.
   static constexpr int nonlinear_g_size = g_is_linear<Eq>() ? 0 : g_size;
+  static constexpr bool solves_for_g = detail::solves_for_g<Eq>();
   static constexpr int flux_size = variables + g_size;
   static constexpr int speed_parts =
       decltype(as_vec(std::declval<const Eq&>().wave_speed(0, Vec<Scalar, state_size>{})))::size;
   static constexpr unsigned concave_bits = constraint_bits<Eq>(&Constraint::concave);
   static constexpr unsigned nodes_only_bits = constraint_bits<Eq>(&Constraint::nodes_only);
   static constexpr unsigned best_effort_bits = constraint_bits<Eq>(&Constraint::best_effort);
+  static constexpr unsigned at_traces_bits =
+      constraint_bits<Eq>(&Constraint::at_traces) & ~nodes_only_bits;
+  static constexpr unsigned scarce_bits = constraint_bits<Eq>(&Constraint::scarce);
 
   template <class T>
   using State = Vec<T, state_size>;

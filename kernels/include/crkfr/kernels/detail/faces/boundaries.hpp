@@ -180,6 +180,13 @@ struct BoundaryKernel {
         mean = mean + (grid.basis().weights[p] - grid.basis().trace[at.side % 2][p]) *
                           old_at(at, at.point, p);
       }
+      if constexpr (has_relaxes_sound<Eq>) {
+        // The shift takes up to twice a wave's amplitude off it. If the source has removed that
+        // wave meanwhile, the full shift would bring it back, reversed and larger.
+        if (Eq::relaxes_sound && scheme.options.has_source) {
+          mean = 0.5 * (mean + slice<variables>(inner_state));
+        }
+      }
       state = select(changed, replaced(state, mean), state);
     }
     if constexpr (has_outlet_state<Eq>) {

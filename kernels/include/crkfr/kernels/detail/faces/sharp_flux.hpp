@@ -19,8 +19,12 @@ CRKFR_DETAIL_OUTLINED auto sharp_flux(const Model<Eq>& model, int axis, const Ve
   };
   if constexpr (offers_riemann_flux<Eq>) {
     const auto sharp = along<Eq::dimension>(axis, [&](int d) {
-      return join(model.equation.riemann_flux(d, a, b),
-                  model.g(d, 0.5 * (model.conserved_state(a) + model.conserved_state(b))));
+      if constexpr (Model<Eq>::solves_for_g) {
+        return model.equation.riemann_flux(d, a, b);
+      } else {
+        return join(model.equation.riemann_flux(d, a, b),
+                    model.g(d, 0.5 * (model.conserved_state(a) + model.conserved_state(b))));
+      }
     });
     return any(guard > 0) ? mix(sharp, robust(), guard) : sharp;
   } else {

@@ -165,8 +165,14 @@ struct TroubledFaces {
     const Flux solved = sharp_flux(model, axis, model.primitive_state(traces[0]),
                                    model.primitive_state(traces[1]), guard, dt);
     const Mask usable = model.is_admissible(traces[0]) && model.is_admissible(traces[1]);
-    return replaced(rusanov_flux,
-                    slice<variables>(solved) + select(usable, Value(0.5), Value(NAN)) * excess);
+    const auto flux = slice<variables>(solved) + select(usable, Value(0.5), Value(NAN)) * excess;
+    if constexpr (M::solves_for_g) {
+      const auto defect =
+          slice<M::g_size>(rusanov_flux, variables) - model.g(axis, 0.5 * (traces[0] + traces[1]));
+      return join(flux, slice<M::g_size>(solved, variables) + defect);
+    } else {
+      return replaced(rusanov_flux, flux);
+    }
   }
 
   /// Retreats to the sharp subcell flux, and if that is not enough to the first-order one.

@@ -49,4 +49,31 @@ CRKFR_DETAIL_OUTLINED void scale_towards_mean(const ElementWork<Eq, Target>& wor
   }
 }
 
+/// The same for just the constraints that have to hold at traces under every limiter. It leaves
+/// alone an element that it has scaled, and one with a bad node. Returns whether it scaled any.
+template <class Eq, class Target, class Value>
+CRKFR_DETAIL_OUTLINED bool scale_for_traces(const ElementWork<Eq, Target>& work,
+                                            const typename Value::mask_type& active,
+                                            const Value& share) {
+  using M = Model<Eq>;
+  const auto mean = work.mean();
+  const auto at_mean = work.model.constraints(mean);
+  const Value theta = minimum_over_traces(work, [&](const Vec<Value, M::state_size>& u) {
+    const auto values = work.model.constraints(u);
+    Vec<Value, 1> least{1};
+    unrolled<M::named_constraints>([&](int k) {
+      if (((M::at_traces_bits >> k) & 1U) == 0) return;
+      const Value floor = share * at_mean[k];
+      const auto is_low = active && values[k] < 0.5 * floor;
+      if (!any(is_low)) return;
+      const Value allowed = share_at_floor(work.model, k, mean, u, values[k], floor);
+      least[0] = min(least[0], select(is_low, allowed, Value(1)));
+    });
+    return least;
+  })[0];
+  if (!work.crew.needs(theta < 1)) return false;
+  work.pull_towards([&](int) { return slice<M::variables>(mean); }, theta);
+  return true;
+}
+
 }  // namespace crkfr::detail

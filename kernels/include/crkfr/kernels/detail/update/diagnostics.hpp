@@ -98,6 +98,12 @@ struct DiagnosticsPass {
           mends = Mask{};
           continue;
         }
+        if constexpr (M::at_traces_bits != 0) {
+          if (scales && options.is_sharp && options.has_inner_nodes_only) {
+            scales = false;
+            if (scale_for_traces(work, nodes_are_fine, Value(gentle_share))) continue;
+          }
+        }
         m.is_cold = is_cold(m);
         // The next step takes its wave speeds from the traces. A sharp face does without a bad
         // trace, since scaling would send a part of a strong shock ahead of it.
@@ -142,6 +148,10 @@ struct DiagnosticsPass {
       if constexpr (count > 0) {
         // A polynomial that dives towards zero density would drain its last node step by step.
         alpha = max(alpha, 1 - ramp(m.smallest[0] / m.at_mean[0], 0.1, 0.2));
+        unrolled<M::named_constraints>([&](int k) {
+          if (((M::scarce_bits >> k) & 1U) == 0) return;
+          alpha = max(alpha, 1 - ramp(m.smallest[k] / m.at_mean[k], steep_share / 2, steep_share));
+        });
       }
       result.slope = rough.slope;
       result.is_cold = m.is_cold && alpha <= 0;
