@@ -195,7 +195,7 @@ void Measurement::operator()(benchmark::State& state) {
   }
 
   const bool has_product =
-      workload_.equation.ends_with("mhd") || workload_.equation == "shear_shallow_water";
+      workload_.equation.ends_with("mhd") || workload_.equation.ends_with("shallow_water");
   for (const auto& [label, seconds] : kernel_seconds) {
     const std::string kernel = label.substr(label.rfind(':') + 1);
     const double ns = seconds * to_ns;

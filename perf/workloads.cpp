@@ -36,6 +36,7 @@ Values smooth(const std::string& equation, int dimension, double phase) {
   if (equation == "ten_moment" || equation == "shear_shallow_water") {
     return {1 + s, 0.5, c, 1, s, 1};
   }
+  if (equation == "shallow_water") return {1 + s, 0.5, c};
   if (equation == "jin_xin") return {1 + s, (1 + s) * (1 + s) / 2};
   if (equation == "advection") return {s};
   Values gas(dimension + 2, 1);
@@ -120,8 +121,8 @@ std::vector<Workload> workloads(double scale) {
   all.push_back({.equation = "glm_mhd", .elements = 64});
   all.push_back({.equation = "glm_mhd", .elements = 64, .limited = true, .flow = "orszag_tang"});
   for (const int degree : {1, 2, 4, 5}) all.push_back({.equation = "glm_mhd", .degree = degree});
-  for (const char* equation :
-       {"advection", "euler", "ten_moment", "shear_shallow_water", "multi_ion_mhd"}) {
+  for (const char* equation : {"advection", "euler", "ten_moment", "shear_shallow_water",
+                               "shallow_water", "multi_ion_mhd"}) {
     all.push_back({equation});
   }
   all.push_back({"euler", 1, 65536});

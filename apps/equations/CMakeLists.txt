@@ -1,6 +1,6 @@
 # Each equation with its highest dimension, those that take longest to compile first.
 set(catalogue multi_ion_mhd:3 glm_mhd:3 two_phase:3 shear_shallow_water:2 ten_moment:2 reactive_euler:2
-              euler:3 burgers:3 quartic:2 variable_advection:3 advection:3 jin_xin:1)
+              euler:3 shallow_water:2 burgers:3 quartic:2 variable_advection:3 advection:3 jin_xin:1)
 # These are built on demand, unless CRKFR_MORE_SYSTEMS names them.
 set(seldom_used two_phase:3)
 list(TRANSFORM catalogue REPLACE ":.*" "" OUTPUT_VARIABLE known)

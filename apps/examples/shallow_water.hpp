@@ -7,6 +7,8 @@ struct ShallowWater {
   static constexpr int dimension = 1;
   static constexpr int variables = 2;
   static constexpr int coefficients = 1;
+  // This keeps a lake at rest over steps and islands, and lets the depth be zero.
+  static constexpr int bed_index = 2;
   template <class T>
   using State = crkfr::Vec<T, 3>;
 
@@ -16,13 +18,18 @@ struct ShallowWater {
   static std::vector<std::string> conserved_names() { return {"h", "m"}; }
 
   template <class T>
+  static CRKFR_FUNCTION T velocity(const State<T>& u) {
+    return select(u[0] > 0, u[1] / u[0], T(0));
+  }
+
+  template <class T>
   CRKFR_FUNCTION crkfr::Vec<T, 2> flux(int /*axis*/, const State<T>& u) const {
-    return {u[1], u[1] * u[1] / u[0]};
+    return {u[1], u[1] * velocity(u)};
   }
 
   template <class T>
   CRKFR_FUNCTION T wave_speed(int /*axis*/, const State<T>& u) const {
-    return abs(u[1] / u[0]) + sqrt(gravity * abs(u[0]));
+    return abs(velocity(u)) + sqrt(gravity * abs(u[0]));
   }
 
   // The product gravity h (h + b)_x: what is differentiated, and what multiplies it.
@@ -40,7 +47,8 @@ struct ShallowWater {
   // Friction is stiff in thin layers. Naming its component is all that an implicit solve needs.
   template <class T>
   CRKFR_FUNCTION crkfr::Vec<T, 2> source(const State<T>& u) const {
-    return {0, -friction * u[1] * abs(u[1]) / pow(abs(u[0]), 7.0 / 3)};
+    const T v = velocity(u);
+    return {0, select(v == 0, T(0), -friction * v * abs(v) / pow(abs(u[0]), 1.0 / 3))};
   }
   static CRKFR_FUNCTION constexpr crkfr::Vec<int, 1> stiff_components() { return {1}; }
 

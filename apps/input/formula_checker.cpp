@@ -66,6 +66,12 @@ void FormulaChecker::check(const Field& field, const Point& x, double time,
   if (equation == nullptr) return;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const std::string& name = equation->primitive[i];
+    if (i == 0 && equation->has_bed) {
+      if (values[i] >= 0) continue;
+      refuse(field.sources[i],
+             fmt::format("not admissible: {} is {:g}; for dry land write max(0, ...)", name,
+                         values[i]));
+    }
     if (values[i] <= 0 && std::ranges::count(equation->constraints, name) > 0) {
       refuse(field.sources[i],
              fmt::format("not admissible: {} must be positive, but is {:g}", name, values[i]));

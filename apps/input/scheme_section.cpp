@@ -1,6 +1,8 @@
 #include "input/sections.hpp"
 #include "input/text.hpp"
 
+#include <crkfr/kernels/detail/stages/bed_tableau.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -129,6 +131,7 @@ Settings read_settings(const Table& scheme, const Table& limiter, const Table& t
   Node* tableau = scheme.find("tableau");
   if (tableau != nullptr) settings.tableau = read_tableau(*tableau, formulas);
   settings.limiter = read_limiter(limiter, equation, formulas);
+  settings = crkfr::detail::with_bed_tableau(settings, equation.has_bed, equation.is_stiff);
 
   settings = blaming(tableau != nullptr ? *tableau : scheme.node(),
                      [&] { return resolved(settings, dimension, equation.is_stiff); });

@@ -173,7 +173,8 @@ EquationInfo describe(const Eq& equation, const std::vector<std::string>& zero_b
                     .has_walls = crkfr::detail::has_flips_at_wall<Eq>,
                     .is_stiff = Model{equation}.is_stiff(),
                     .has_solenoidal_field = crkfr::detail::has_solenoidal_field<Eq>,
-                    .coefficients = Model::coefficient_count};
+                    .coefficients = Model::coefficient_count,
+                    .has_bed = Model::has_bed};
   if constexpr (crkfr::detail::has_outlet_state<Eq>) {
     for (const int v : Eq::outlet_variables().items) {
       info.outlet_variables.push_back(info.primitive.at(v));

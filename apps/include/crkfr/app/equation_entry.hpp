@@ -68,6 +68,8 @@ struct EquationInfo {
   std::function<std::vector<double>(std::span<const double> conserved)> to_primitive{};
   /// The state is the conserved variables, followed by the coefficients.
   std::function<double(int axis, std::span<const double> state)> wave_speed{};
+  /// Whether the first variable is a depth over a bed, and so may be zero.
+  bool has_bed = false;
 };
 
 /// One equation in one dimension, as the command offers it.

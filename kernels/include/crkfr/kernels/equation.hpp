@@ -68,6 +68,7 @@ CRKFR_DETAIL_MEMBER(primitive_scales)
 CRKFR_DETAIL_MEMBER(linear_bounds)
 CRKFR_DETAIL_MEMBER(acceleration_source)
 CRKFR_DETAIL_MEMBER(mass_fractions)
+CRKFR_DETAIL_MEMBER(bed_index)
 
 // NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_MEMBER
@@ -112,16 +113,20 @@ template <class Eq>
 inline constexpr bool has_whole_outlet = has_outlet_variables<Eq> == has_outlet_state<Eq>;
 template <class Eq>
 inline constexpr bool has_whole_walls = has_solenoidal_field<Eq> || !has_flips_at_threaded_wall<Eq>;
+template <class Eq>
+inline constexpr bool has_whole_bed =
+    !has_bed_index<Eq> || (has_coefficients<Eq> && has_differentiated<Eq> && has_constraints<Eq>);
 
 }  // namespace detail
 
 /// A system u_t + div f(u) + B(u) grad g(u) = s(u), as a small value with point functions.
 template <class Eq>
-concept Equation = std::is_trivially_copyable_v<Eq> && detail::has_dimension<Eq> &&
-    detail::has_variables<Eq> && detail::has_conserved_names<Eq> && detail::has_flux<Eq> &&
-    detail::has_wave_speed<Eq> && detail::has_whole_product<Eq> &&
-    detail::has_whole_constraints<Eq> && detail::has_whole_primitives<Eq> &&
-    detail::has_whole_source<Eq> && detail::has_whole_outlet<Eq> && detail::has_whole_walls<Eq>;
+concept Equation =
+    std::is_trivially_copyable_v<Eq> && detail::has_dimension<Eq> && detail::has_variables<Eq> &&
+    detail::has_conserved_names<Eq> && detail::has_flux<Eq> && detail::has_wave_speed<Eq> &&
+    detail::has_whole_product<Eq> && detail::has_whole_constraints<Eq> &&
+    detail::has_whole_primitives<Eq> && detail::has_whole_source<Eq> &&
+    detail::has_whole_outlet<Eq> && detail::has_whole_walls<Eq> && detail::has_whole_bed<Eq>;
 
 namespace detail {
 
@@ -172,6 +177,9 @@ struct Checked {
                 "crkfr: the equation needs both `outlet_variables` and `outlet_state`, or neither");
   static_assert(has_whole_walls<Eq>,
                 "crkfr: the equation has `flips_at_threaded_wall` but lacks `solenoidal_field`");
+  static_assert(has_whole_bed<Eq>,
+                "crkfr: an equation with `bed_index` needs `coefficients`, `differentiated` and "
+                "`constraints`");
 
   using type = std::conditional_t<Equation<Eq>, Eq, Placeholder>;
 };

@@ -14,6 +14,7 @@
 #include <crkfr/physics/jin_xin.hpp>
 #include <crkfr/physics/multi_ion_mhd.hpp>
 #include <crkfr/physics/reactive_euler.hpp>
+#include <crkfr/physics/shallow_water.hpp>
 #include <crkfr/physics/shear_shallow_water.hpp>
 #include <crkfr/physics/ten_moment.hpp>
 #include <crkfr/physics/two_phase.hpp>
@@ -156,6 +157,21 @@ EquationEntry ten_moment() {
        .zero_by_default = velocities(2)},
       [](const ParameterValues& values) {
         return TenMoment<Dim>(values.contains("W") ? number(values, "K") : 0);
+      });
+}
+
+template <int Dim, class Offer = Compiled>
+EquationEntry shallow_water() {
+  return Offer::entry(
+      {.name = "shallow_water",
+       .summary = "shallow water over a bed, with friction and dry land",
+       .parameters =
+           {{"gravity", "acceleration of gravity", {SaintVenant<Dim>{}.gravity}, Range::above(0)},
+            {"manning", "Manning's n, the roughness of the bed", {0}, Range::at_least(0)}},
+       .field_parameters = {{"bed", "height of the bed", {0}}},
+       .zero_by_default = velocities(Dim)},
+      [](const ParameterValues& values) {
+        return SaintVenant<Dim>{number(values, "gravity"), number(values, "manning")};
       });
 }
 

@@ -38,6 +38,18 @@ constexpr int fraction_count() {
 }
 
 template <class Eq>
+constexpr int bed_position() {
+  if constexpr (has_bed_index<Eq>) {
+    static_assert(
+        Eq::bed_index >= Eq::variables && Eq::bed_index < Eq::variables + coefficient_count<Eq>(),
+        "crkfr: `bed_index` must be the place of a coefficient in the state");
+    return Eq::bed_index;
+  } else {
+    return 0;
+  }
+}
+
+template <class Eq>
 constexpr auto constraint_list() {
   if constexpr (has_constraint_list<Eq>) {
     return Eq::constraint_list();
@@ -129,10 +141,17 @@ struct Model {
   static constexpr int nonlinear_g_size = g_is_linear<Eq>() ? 0 : g_size;
   static constexpr bool solves_for_g = detail::solves_for_g<Eq>();
   static constexpr int flux_size = variables + g_size;
+  /// With a bed, the first variable and the first constraint are a depth, which may be zero.
+  static constexpr bool has_bed = has_bed_index<Eq>;
+  static constexpr int bed = bed_position<Eq>();
+  /// A face holds one flux for both sides, or over a bed one for each: see `Sill`.
+  static constexpr int face_parts = has_bed ? 2 : 1;
+  static constexpr int face_size = face_parts * flux_size;
   static constexpr int speed_parts =
       decltype(as_vec(std::declval<const Eq&>().wave_speed(0, Vec<Scalar, state_size>{})))::size;
   static constexpr unsigned concave_bits = constraint_bits<Eq>(&Constraint::concave);
-  static constexpr unsigned nodes_only_bits = constraint_bits<Eq>(&Constraint::nodes_only);
+  static constexpr unsigned nodes_only_bits =
+      constraint_bits<Eq>(&Constraint::nodes_only) | (has_bed ? 1U : 0U);
   static constexpr unsigned best_effort_bits = constraint_bits<Eq>(&Constraint::best_effort);
   static constexpr unsigned at_traces_bits =
       constraint_bits<Eq>(&Constraint::at_traces) & ~nodes_only_bits;
@@ -178,6 +197,21 @@ struct Model {
     }
   }
 
+  /// A face's flux as the side with state `own` sees it: f + B(own) (g - g(own)).
+  template <class T>
+  CRKFR_FUNCTION Variables<T> seen_from(int axis, const State<T>& own, const Flux<T>& face) const {
+    const auto jump = slice<g_size>(face, variables) - g(axis, own);
+    return contract(axis, own, join(slice<variables>(face), jump));
+  }
+
+  /// Where the flux begins that a face holds for the side below it (0) or above it (1).
+  static CRKFR_FUNCTION int part_for(int side) { return has_bed ? side * flux_size : 0; }
+
+  template <class T>
+  static CRKFR_FUNCTION Flux<T> flux_for(int side, const Vec<T, face_size>& face) {
+    return along<face_parts>(side, [&](int s) { return slice<flux_size>(face, part_for(s)); });
+  }
+
   /// The wave speed is the sum of these; a face takes the larger of its two sides part by part.
   template <class T>
   CRKFR_FUNCTION Vec<T, speed_parts> speeds(int axis, const State<T>& u) const {
@@ -211,13 +245,25 @@ struct Model {
   static CRKFR_FUNCTION bool is_nodes_only(int k) { return ((nodes_only_bits >> k) & 1U) != 0; }
   static CRKFR_FUNCTION bool is_best_effort(int k) { return ((best_effort_bits >> k) & 1U) != 0; }
 
+  static CRKFR_FUNCTION bool may_vanish(int k) { return has_bed && k == 0; }
+
+  /// Whether constraint `k` holds at a value. NaN neither keeps nor breaks it.
+  template <class T>
+  static CRKFR_FUNCTION auto keeps(int k, const T& value) {
+    return may_vanish(k) ? value >= 0 : value > 0;
+  }
+  template <class T>
+  static CRKFR_FUNCTION auto breaks(int k, const T& value) {
+    return may_vanish(k) ? value < 0 : value <= 0;
+  }
+
   /// Whether a state is finite and keeps every constraint that it has to.
   template <class T>
   CRKFR_FUNCTION auto is_admissible(const State<T>& u) const {
     auto fine = is_finite(u);
     const auto values = constraints(u);
     unrolled<constraint_count>([&](int k) {
-      if (!is_best_effort(k)) fine = fine && values[k] > 0;
+      if (!is_best_effort(k)) fine = fine && keeps(k, values[k]);
     });
     return fine;
   }

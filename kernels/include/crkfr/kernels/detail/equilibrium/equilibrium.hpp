@@ -123,6 +123,7 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
     fields_.gravity = {};
     fields_.coefficients = {};
     fields_.boundary = {};
+    fields_.boundary_coefficients = {};
 
     Inputs<Eq, Target>& inputs = inputs_.emplace(space, engine_.tables, engine_.settings);
     inputs.forcing = engine_.inputs.forcing;

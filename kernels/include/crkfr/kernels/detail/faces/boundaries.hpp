@@ -3,6 +3,7 @@
 #include <crkfr/kernels/detail/element.hpp>
 #include <crkfr/kernels/detail/faces/boundary_data.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/limiting/slopes.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 namespace crkfr::detail {
@@ -31,6 +32,7 @@ struct BoundaryKernel {
   Out<Target, L::SubcellTrace::size> subcell_traces;
   Out<Target, M::state_size> edges;
   Out<Target, L::Blend::size> blend;
+  Samples<Target, M::coefficient_count> boundary_coefficients;
 
   /// One face point of a ghost batch.
   struct Site {
@@ -80,6 +82,33 @@ struct BoundaryKernel {
 
   [[nodiscard]] CRKFR_FUNCTION auto is(BoundaryKind kind, const Site& at, int time = 0) const {
     return boundary.is(kind, at.ghost, at.point, time);
+  }
+
+  /// A state on the bed of the boundary itself, to which a given depth belongs.
+  [[nodiscard]] CRKFR_FUNCTION State on_true_bed([[maybe_unused]] const Site& at, State u) const {
+    if constexpr (M::has_bed) {
+      u[M::bed] = boundary_coefficients(0, at.ghost)(M::bed - variables, at.point);
+    }
+    return u;
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION State given(const Site& at, const State& inner, int time) const {
+    return boundary.given(on_true_bed(at, inner), at.ghost, at.point, time);
+  }
+
+  /// The depth that `outflow` gives its ghost. It moves from that of the trace only as far as the
+  /// mean depth and the mean surface agree, which leaves both a lake and a uniform river alone.
+  [[nodiscard]] CRKFR_FUNCTION Value outflow_depth(const Site& at, const Value& of_trace,
+                                                   const Value& mean) const {
+    const auto& grid = scheme.grid;
+    const Value deepening = mean - of_trace;
+    Value rise = deepening;
+    for (int p = 0; p < grid.shape.length(); ++p) {
+      rise += (grid.basis().weights[p] - grid.basis().trace[at.side % 2][p]) *
+              at.inside.template load<1>(old, grid.element_rows(),
+                                         grid.shape.node(at.side / 2, at.point, p), M::bed)[0];
+    }
+    return of_trace + minmod(deepening, rise, rise);
   }
 
   /// The image of a state in a wall. That of a flux across the wall is the negative of this.
@@ -133,6 +162,10 @@ struct BoundaryKernel {
         .slopes = {},
         .length = scheme.sides.lengths[axis]};
 
+    if constexpr (M::has_bed) {
+      outlet.far[0] = max(outlet.far[0] + (on_true_bed(at, inner)[M::bed] - inner[M::bed]), 0);
+    }
+
     const int node = shape.node(axis, at.point, 0);
     for (int d = 0; d < M::dimension; ++d) {
       for (int p = 0; p < shape.length() && d != axis; ++p) {
@@ -156,8 +189,7 @@ struct BoundaryKernel {
       }
     }
     return select(is(BoundaryKind::wall, at), reflected(at, inner),
-                  select(is(BoundaryKind::dirichlet, at),
-                         boundary.given(inner, at.ghost, at.point, 0), opened(open)));
+                  select(is(BoundaryKind::dirichlet, at), given(at, inner, 0), opened(open)));
   }
 
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, Trace::size> outer_trace(const Site& at) const {
@@ -187,6 +219,7 @@ struct BoundaryKernel {
           mean = 0.5 * (mean + slice<variables>(inner_state));
         }
       }
+      if constexpr (M::has_bed) mean[0] = outflow_depth(at, inner_state[0], mean[0]);
       state = select(changed, replaced(state, mean), state);
     }
     if constexpr (has_outlet_state<Eq>) {
@@ -207,13 +240,13 @@ struct BoundaryKernel {
     flux = select(wall, Value(-1) * reflected(at, flux), flux);
 
     if (const auto dirichlet = is(BoundaryKind::dirichlet, at); any(dirichlet)) {
-      const State start = boundary.given(inner_state, at.ghost, at.point, 0);
+      const State start = given(at, inner_state, 0);
       const bool steady = boundary.samples.times == 1;
       State mean_state{};
       Variables mean_flux{};
       for (int q = 0; q < (steady ? 1 : grid.shape.length()); ++q) {
-        const State now = select(is(BoundaryKind::dirichlet, at, q + 1),
-                                 boundary.given(inner_state, at.ghost, at.point, q + 1), start);
+        const State now =
+            select(is(BoundaryKind::dirichlet, at, q + 1), given(at, inner_state, q + 1), start);
         const Value weight = steady ? Value(1) : Value(grid.basis().time_weights[q]);
         mean_state = mean_state + weight * now;
         mean_flux = mean_flux + weight * f(now);
@@ -250,7 +283,8 @@ void launch_boundaries(const typename Target::execution_space& space,
                                                   fields.traces,
                                                   fields.subcell_traces,
                                                   fields.edges,
-                                                  fields.blend});
+                                                  fields.blend,
+                                                  fields.boundary_coefficients});
 }
 
 }  // namespace crkfr::detail

@@ -86,7 +86,7 @@ struct BoundaryRateKernel {
       Mask fine = outlet;
       for (int i = 0; i < given.size; ++i) {
         const Value far = boundary.samples(time, ghost)(given[i], point);
-        fine = fine && far > 0 && is_finite(far);
+        fine = fine && M::keeps(given[i], far) && is_finite(far);
       }
       return outlet && !fine;
     } else {

@@ -116,11 +116,14 @@ struct FaceKernel {
       const auto a = below.template load<Trace::size>(fields.traces, rows_below, point);
       const auto b = fields.traces[row_above].load(point);
       const Value speed = sum(slice<M::speed_parts>(max(a, b), Trace::speeds));
-      auto flux = rusanov(model, axis, slice<M::state_size>(a), slice<M::state_size>(b),
-                          slice<variables>(a, Trace::flux), slice<variables>(b, Trace::flux), speed,
-                          Value(fields.dt));
+      auto flux = rusanov_face(model, axis, slice<M::state_size>(a), slice<M::state_size>(b),
+                               slice<variables>(a, Trace::flux), slice<variables>(b, Trace::flux),
+                               speed, Value(fields.dt));
       unrolled<M::nonlinear_g_size>([&](int c) {
-        flux[variables + c] += 0.5 * (a[Trace::g_defect + c] + b[Trace::g_defect + c]);
+        unrolled<M::face_parts>([&](int side) {
+          flux[M::part_for(side) + variables + c] +=
+              0.5 * (a[Trace::g_defect + c] + b[Trace::g_defect + c]);
+        });
       });
       result.store(point, flux);
     });

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <crkfr/kernels/detail/faces/sill.hpp>
 #include <crkfr/kernels/detail/model.hpp>
 
 namespace crkfr::detail {
@@ -17,23 +18,30 @@ CRKFR_FUNCTION auto rusanov(const Model<Eq>& model, int axis, const Vec<T, N>& a
   return join(flux, model.g(axis, 0.5 * (a + b)));
 }
 
+/// All that a face holds, with the Rusanov flux.
+template <class Eq, class T, int N, int V>
+CRKFR_FUNCTION auto rusanov_face(const Model<Eq>& model, int axis, const Vec<T, N>& a,
+                                 const Vec<T, N>& b, const Vec<T, V>& flux_a,
+                                 const Vec<T, V>& flux_b, const T& speed, const T& dt) {
+  if constexpr (Model<Eq>::has_bed) {
+    const Sill<Eq, T> sill(a, b);
+    // The margin keeps round-off from drawing water out of a dry side.
+    return sill.face(model, axis,
+                     rusanov(model, axis, sill.above[0], sill.above[1], sill.shares[0] * flux_a,
+                             sill.shares[1] * flux_b, (1 + 16 * Limits<T>::epsilon) * speed, dt));
+  } else {
+    return rusanov(model, axis, a, b, flux_a, flux_b, speed, dt);
+  }
+}
+
 /// The same between two subcell states. With it the subcell update is admissible.
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED auto subcell_flux(const Model<Eq>& model, int axis, const Vec<T, N>& a,
                                         const Vec<T, N>& b, const T& dt) {
   return along<Eq::dimension>(axis, [&](int d) {
     const T speed = sum(max(model.speeds(d, a), model.speeds(d, b)));
-    return rusanov(model, d, a, b, model.f(d, a), model.f(d, b), speed, dt);
+    return rusanov_face(model, d, a, b, model.f(d, a), model.f(d, b), speed, dt);
   });
-}
-
-/// A face's flux as the side with state `own` sees it: f + B(own) (g - g(own)).
-template <class Eq, class T, int N, int F>
-CRKFR_FUNCTION auto seen_from(const Model<Eq>& model, int axis, const Vec<T, N>& own,
-                              const Vec<T, F>& face) {
-  constexpr int variables = Eq::variables;
-  const auto jump = slice<F - variables>(face, variables) - model.g(axis, own);
-  return model.contract(axis, own, join(slice<variables>(face), jump));
 }
 
 }  // namespace crkfr::detail

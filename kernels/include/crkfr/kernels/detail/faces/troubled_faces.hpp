@@ -16,8 +16,8 @@ struct FaceFields {
   In<Target, L::SubcellTrace::size> subcell_traces;
   In<Target, L::Blend::size> blend;
   EdgeNodes<Eq, Target> nodes;
-  Out<Target, L::M::flux_size> face_fluxes;
-  Out<Target, L::M::flux_size> subcell_fluxes;
+  Out<Target, L::M::face_size> face_fluxes;
+  Out<Target, L::M::face_size> subcell_fluxes;
 };
 
 /// The lower faces of a batch along one axis, of which some have a troubled element. Blends their
@@ -31,7 +31,7 @@ struct TroubledFaces {
   using Value = typename Target::value_type;
   using Mask = typename Value::mask_type;
   using State = Vec<Value, M::state_size>;
-  using Flux = Vec<Value, M::flux_size>;
+  using Flux = Vec<Value, M::face_size>;
   static constexpr int variables = M::variables;
 
   const Scheme<Eq, Target>& scheme;
@@ -94,7 +94,7 @@ struct TroubledFaces {
       const State state = slice<M::state_size>(own);
       const auto outermost = [&](const Flux& face) {
         const auto seen = along<M::dimension>(
-            axis, [&](int d) { return seen_from(scheme.model, d, state, face); });
+            axis, [&](int d) { return scheme.model.seen_from(d, state, M::flux_for(side, face)); });
         return replaced(state, slice<variables>(own, SubcellTrace::base) +
                                    (2 * side - 1) * own[SubcellTrace::courant] * seen);
       };
@@ -113,11 +113,13 @@ struct TroubledFaces {
     return theta;
   }
 
-  /// Both updates take one flux, blended by the mean alpha of the two sides.
+  /// Both updates take one flux, blended by the mean alpha of the two sides. Over a bed it is the
+  /// larger one, since the polynomial of a shore is of no use.
   [[nodiscard]] CRKFR_FUNCTION Flux blended(int point, const Flux& high) const {
     const Flux low =
         subcell_flux(scheme.model, axis, subcell_state(0, point), subcell_state(1, point), dt);
-    const Value high_share = select(is_finite(high), 1 - 0.5 * sum(alpha), Value(0));
+    const Value low_share = M::has_bed ? max(alpha[0], alpha[1]) : 0.5 * sum(alpha);
+    const Value high_share = select(is_finite(high), 1 - low_share, Value(0));
     const Flux flux = mix(low, high, select(is_troubled(), high_share, Value(1)));
     return M::constraint_count > 0 ? mix(low, flux, allowed_share(point, low, flux)) : flux;
   }
@@ -165,13 +167,19 @@ struct TroubledFaces {
     const Flux solved = sharp_flux(model, axis, model.primitive_state(traces[0]),
                                    model.primitive_state(traces[1]), guard, dt);
     const Mask usable = model.is_admissible(traces[0]) && model.is_admissible(traces[1]);
-    const auto flux = slice<variables>(solved) + select(usable, Value(0.5), Value(NAN)) * excess;
-    if constexpr (M::solves_for_g) {
+    const auto flux = [&](int side) {
+      return slice<variables>(solved, M::part_for(side)) +
+             select(usable, Value(0.5), Value(NAN)) * excess;
+    };
+    if constexpr (M::has_bed) {
+      return join(replaced(M::flux_for(0, rusanov_flux), flux(0)),
+                  replaced(M::flux_for(1, rusanov_flux), flux(1)));
+    } else if constexpr (M::solves_for_g) {
       const auto defect =
           slice<M::g_size>(rusanov_flux, variables) - model.g(axis, 0.5 * (traces[0] + traces[1]));
-      return join(flux, slice<M::g_size>(solved, variables) + defect);
+      return join(flux(0), slice<M::g_size>(solved, variables) + defect);
     } else {
-      return replaced(rusanov_flux, flux);
+      return replaced(rusanov_flux, flux(0));
     }
   }
 

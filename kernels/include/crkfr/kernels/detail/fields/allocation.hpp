@@ -5,6 +5,7 @@
 #include <crkfr/core/mesh.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
 #include <crkfr/kernels/detail/limiting/indicator.hpp>
+#include <crkfr/kernels/detail/stages/bed_tableau.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 #include <algorithm>
@@ -29,7 +30,8 @@ Settings checked_settings(const Model<Eq>& model, const Mesh& mesh, const Settin
                                   ", which the equation lacks");
     }
   }
-  return resolved(settings, Eq::dimension, model.is_stiff());
+  return resolved(with_bed_tableau(settings, Model<Eq>::has_bed, model.is_stiff()), Eq::dimension,
+                  model.is_stiff());
 }
 
 inline Options make_options(const Settings& settings) {

@@ -126,7 +126,7 @@ struct Fields {
   Of<M::state_size> u{};
   Of<M::state_size> next{};
   Of<L::Trace::size> traces{};
-  Of<M::flux_size> face_fluxes{};
+  Of<M::face_size> face_fluxes{};
   Of<L::Summary::size> summaries{};
   Of<L::Diagnostics::size> diagnostics{};
   /// 1 for an element in whose stages an implicit solve failed.
@@ -139,7 +139,7 @@ struct Fields {
   Of<L::SubcellTrace::size> subcell_traces{};
   /// The blended flux of the faces of troubled elements. Unless the limiter is sharp, that is the
   /// one which the polynomials take too, and this field is `face_fluxes` itself.
-  Of<M::flux_size> subcell_fluxes{};
+  Of<M::face_size> subcell_fluxes{};
   /// For each ghost, the nodes next to its face.
   Of<M::state_size> edges{};
 
@@ -151,6 +151,8 @@ struct Fields {
   Samples<Target, M::coefficient_count> coefficients{};
   /// At the start of the step, at Gauss points in it, and at its end.
   Samples<Target, L::BoundaryData::size> boundary{};
+  /// Only with a bed: the coefficients on the boundary, to which a given depth belongs.
+  Samples<Target, M::coefficient_count> boundary_coefficients{};
   Of<L::BoundaryRates::size> boundary_rates{};
 };
 

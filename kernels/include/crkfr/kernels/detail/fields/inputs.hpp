@@ -138,6 +138,11 @@ class Inputs {
       if (coefficients) {
         sample(space, coefficients, rows_at(fields.coefficients, stage_times - 1), all, time);
       }
+      if constexpr (M::has_bed) {
+        prepare(fields.boundary_coefficients, "boundary_coefficients", 1, tables_.boundary_batches,
+                shape.lines());
+        if (coefficients) sample_boundary_coefficients(space, fields, time);
+      }
       copy_coefficients(space, scheme, fields, fields.u);
       copy_coefficients(space, scheme, fields, fields.next);
     }
@@ -179,6 +184,7 @@ class Inputs {
     if (coefficients.unsteady()) {
       sample(space, coefficients, rows_at(fields.coefficients, options.stages), all, end);
       copy_coefficients(space, scheme, fields, fields.next);
+      if constexpr (M::has_bed) sample_boundary_coefficients(space, fields, start);
     }
     const int last = fields.boundary.times - 1;
     for (int side = 0; side < 2 * dim; ++side) {
@@ -213,6 +219,12 @@ class Inputs {
                      const AnySampler& sampler, BatchRange ghosts, int slot, double time) const {
     sample(space, sampler, rows_at(fields.boundary, slot).from_row(ghosts.first),
            {tables_.batches + ghosts.first, ghosts.count}, time);
+  }
+
+  void sample_boundary_coefficients(const Space& space, const Fields<Eq, Target>& fields,
+                                    double time) const {
+    sample(space, coefficients, rows_at(fields.boundary_coefficients, 0),
+           {tables_.batches, tables_.boundary_batches}, time);
   }
 
   static void copy_coefficients([[maybe_unused]] const Space& space,

@@ -22,13 +22,15 @@ CRKFR_FUNCTION Vec<T, N> mix(const Vec<T, N>& safe, const Vec<T, N>& candidate, 
   return select(theta >= 1, candidate, select(theta > 0, safe + theta * (candidate - safe), safe));
 }
 
-/// The largest theta at which constraint `k` of the mix is still at `floor`; 0 if the safe state
+/// The largest theta at which constraint `k` of the mix is still at `least`; 0 if the safe state
 /// is below it too.
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED T share_at_floor(const Model<Eq>& model, int k, const Vec<T, N>& safe,
                                        const Vec<T, N>& candidate, const T& at_candidate,
-                                       const T& floor) {
+                                       const T& least) {
   const T at_safe = pick(model.constraints(safe), k);
+  // Round-off would miss a floor of zero.
+  const T floor = model.may_vanish(k) ? max(least, floor_share * at_safe) : least;
   T theta = 0;
   if (model.is_concave(k)) {
     theta = (at_safe - floor) / (at_safe - at_candidate);
@@ -49,7 +51,7 @@ CRKFR_FUNCTION T admissible_share(const Model<Eq>& model, int k, const Vec<T, N>
                                   const Vec<T, N>& candidate, const T& floor,
                                   const typename T::mask_type& active) {
   const T at_candidate = pick(model.constraints(candidate), k);
-  const auto violated = active && !(at_candidate >= floor && at_candidate > 0);
+  const auto violated = active && !(at_candidate >= floor && model.keeps(k, at_candidate));
   if (!any(violated)) return 1;
   return select(violated, share_at_floor(model, k, safe, candidate, at_candidate, max(floor, 0)),
                 T(1));
@@ -61,7 +63,7 @@ CRKFR_FUNCTION auto keeps_floors(const Model<Eq>& model, const Vec<T, N>& u,
                                  const Vec<T, K>& floors) {
   const auto values = model.constraints(u);
   auto fine = is_finite(u);
-  unrolled<K>([&](int k) { fine = fine && values[k] >= floors[k] && values[k] > 0; });
+  unrolled<K>([&](int k) { fine = fine && values[k] >= floors[k] && model.keeps(k, values[k]); });
   return fine;
 }
 

@@ -31,8 +31,10 @@ CRKFR_FUNCTION void apply_final_limiter(
     auto hopeless = smallest[2 * count] == 0;
     auto violated = hopeless;
     unrolled<count>([&](int k) {
-      if (pass == 0) violated = violated || smallest[k] < floors[k] || smallest[k] <= 0;
-      if (pass == 1 && !work.model.is_best_effort(k)) hopeless = hopeless || smallest[k] <= 0;
+      if (pass == 0)
+        violated = violated || smallest[k] < floors[k] || work.model.breaks(k, smallest[k]);
+      if (pass == 1 && !work.model.is_best_effort(k))
+        hopeless = hopeless || work.model.breaks(k, smallest[k]);
     });
     if (!work.crew.needs(at_risk && (violated || hopeless))) return;
 

@@ -10,6 +10,9 @@ namespace crkfr::detail {
 /// The MUSCL-Hancock scheme: limited linear profiles in the subcells, advanced by half a step.
 /// They are profiles of the primitive variables under the sharp limiter, and otherwise of the
 /// conserved ones. Without reconstruction they are the nodes themselves.
+///
+/// Over a bed they are always of the primitive variables, and also of the surface. The bed in a
+/// subcell is then the difference of two profiles, and a level surface stays level.
 template <class Eq, class Target>
 class Profiles {
   using Work = SubcellWork<Eq, Target>;
@@ -19,21 +22,23 @@ class Profiles {
   using Variables = typename Work::Variables;
   static constexpr int dim = M::dimension;
   static constexpr int variables = M::variables;
+  static constexpr int profiled = variables + (M::has_bed ? 1 : 0);
+  using Slopes = Vec<Value, profiled>;
 
   // The shock strengths from which on the guard rises and the slopes flatten. Flattening damps the
   // noise of a slow shock, but adds to the error of a non-conservative product, such as div B.
   static constexpr double guard_onset = 1;
-  static constexpr double flattening_onset = M::g_size > 0 ? 15 : 3;
+  static constexpr double flattening_onset = M::g_size > 0 && !M::has_bed ? 15 : 3;
 
  public:
   struct Scratch {
     Block<Value, M::state_size> centres;
-    Block<Value, variables> slopes;  ///< per axis
+    Block<Value, profiled> slopes;  ///< per axis
     Block<Value, 1> guards;
 
     CRKFR_FUNCTION Scratch(Arena<Value>& arena, int nodes, bool reconstructs)
         : centres(arena.template take<M::state_size>(nodes, reconstructs ? 1 : 0)),
-          slopes(arena.template take<variables>(nodes, reconstructs ? dim : 0)),
+          slopes(arena.template take<profiled>(nodes, reconstructs ? dim : 0)),
           guards(arena.template take<1>(nodes, reconstructs ? 1 : 0)) {}
   };
 
@@ -41,7 +46,7 @@ class Profiles {
       : work_(work),
         s_(scratch),
         reconstructs_(work.scheme.options.reconstructs),
-        in_primitives_(reconstructs_ && work.scheme.options.is_sharp) {}
+        in_primitives_(reconstructs_ && (M::has_bed || work.scheme.options.is_sharp)) {}
 
   template <bool WithGravity>
   CRKFR_FUNCTION void reconstruct() const {
@@ -72,14 +77,55 @@ class Profiles {
     return reconstructs_ ? to_conserved(s_.centres.load(node)) : work_.u.load(node);
   }
 
+  /// The state whose B multiplies the change of g across a subcell. Over a bed it lies midway
+  /// between the faces, where a level bed makes that product a difference of pressures.
+  [[nodiscard]] CRKFR_FUNCTION State middle([[maybe_unused]] int axis, int node) const {
+    if constexpr (M::has_bed) {
+      return 0.5 * (face_state(axis, node, 0) + face_state(axis, node, 1));
+    } else {
+      return centre(node);
+    }
+  }
+
   /// How far the faces of a subcell go back to the Rusanov flux, from 0 to 1.
   [[nodiscard]] CRKFR_FUNCTION Value guard(int node) const {
     return in_primitives_ ? s_.guards(0, node) : Value(1);
   }
 
  private:
-  static CRKFR_FUNCTION State shifted(const State& u, const Variables& slope, const Value& offset) {
-    return replaced(u, slice<variables>(u) + offset * slope);
+  template <int N>
+  static CRKFR_FUNCTION State shifted(const State& u, const Vec<Value, N>& slope,
+                                      const Value& offset) {
+    State result = replaced(u, slice<variables>(u) + offset * slice<variables>(slope));
+    if constexpr (N > variables) result[M::bed] += offset * (slope[variables] - slope[0]);
+    return result;
+  }
+
+  /// The change of all that has a profile.
+  static CRKFR_FUNCTION Slopes rise(const State& from, const State& to) {
+    const State change = to - from;
+    if constexpr (M::has_bed) {
+      return join(slice<variables>(change), Vec<Value, 1>{change[0] + change[M::bed]});
+    } else {
+      return slice<variables>(change);
+    }
+  }
+
+  /// Steep profiles may cross on a face. Where the water is shallow beside the steps of the bed,
+  /// that would dam it while its slope drives it on, so there they give way to minmod. Even
+  /// those may touch, so a subcell below much deeper water also halves the slope of its surface.
+  static CRKFR_FUNCTION Slopes without_dams(const Slopes& steep,
+                                            const Stencil<Value, profiled>& stencil,
+                                            const Value& depth) {
+    const auto step = [&](int end) {
+      return abs(stencil.differences[end][profiled - 1] - stencil.differences[end][0]);
+    };
+    Slopes slopes = mix(steep, stencil.limited(1), ramp(max(step(0), step(1)) / depth, 0.5, 1));
+    Value& surface = slopes[profiled - 1];
+    const Value deepening =
+        select(surface > 0, stencil.differences[1][0], -stencil.differences[0][0]);
+    surface *= 1 - 0.5 * ramp(deepening / max(depth, Limits<Value>::tiny), 2, 4);
+    return slopes;
   }
 
   [[nodiscard]] CRKFR_FUNCTION State from_conserved(const State& u) const {
@@ -115,18 +161,21 @@ class Profiles {
     const State own = s_.centres.load(node);
     Value strength = 0;
     for (int axis = 0; axis < dim; ++axis) {
-      Stencil<Value, variables> stencil;
+      Stencil<Value, profiled> stencil;
       const State below = neighbour(axis, node, 0, stencil.distances[0]);
       const State above = neighbour(axis, node, 1, stencil.distances[1]);
-      stencil.differences = {slice<variables>(own - below), slice<variables>(above - own)};
-      if (!in_primitives_) {
-        (s_.slopes + axis).store(node, conserved_slope(stencil, axis, node));
-        continue;
+      stencil.differences = {rise(below, own), rise(own, above)};
+      if constexpr (!M::has_bed) {
+        if (!in_primitives_) {
+          (s_.slopes + axis).store(node, conserved_slope(stencil, axis, node));
+          continue;
+        }
       }
       const int p = work_.shape.position(axis, node);
-      (s_.slopes + axis)
-          .store(node, stencil.steepest(
-                           Vec<Value, 2>{basis.subcell_reach[0][p], basis.subcell_reach[1][p]}));
+      Slopes slopes =
+          stencil.steepest(Vec<Value, 2>{basis.subcell_reach[0][p], basis.subcell_reach[1][p]});
+      if constexpr (M::has_bed) slopes = without_dams(slopes, stencil, own[0]);
+      (s_.slopes + axis).store(node, slopes);
       if constexpr (offers_shock_strength<Eq>) {
         strength = max(strength, along<dim>(axis, [&](int d) {
                          return work_.model.equation.shock_strength(d, below, above);
@@ -191,7 +240,7 @@ class Profiles {
     if (!any(drops)) return;
     s_.centres.store(node, select(drops, plain, s_.centres.load(node)));
     for (int axis = 0; axis < dim; ++axis) {
-      (s_.slopes + axis).store(node, select(drops, Variables{}, (s_.slopes + axis).load(node)));
+      (s_.slopes + axis).store(node, select(drops, Slopes{}, (s_.slopes + axis).load(node)));
     }
   }
 

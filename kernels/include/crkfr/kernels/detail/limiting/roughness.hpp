@@ -8,13 +8,25 @@
 namespace crkfr::detail {
 
 /// What the indicator looks at: the primitive variables of an equation that has sizes for them,
-/// and otherwise its one indicator variable.
+/// and otherwise its depth or its one indicator variable.
 template <class Eq, class T, int N>
-CRKFR_FUNCTION auto sensed(const Model<Eq>& model, const Vec<T, N>& u) {
+CRKFR_FUNCTION auto sensed_variables(const Model<Eq>& model, const Vec<T, N>& u) {
   if constexpr (offers_primitive_scales<Eq>) {
     return model.to_primitive(slice<Eq::variables>(u));
+  } else if constexpr (Model<Eq>::has_bed) {
+    return slice<1>(u);
   } else {
     return Vec<T, 1>{model.indicator(u)};
+  }
+}
+
+/// Over a bed it also looks at the surface.
+template <class Eq, class T, int N>
+CRKFR_FUNCTION auto sensed(const Model<Eq>& model, const Vec<T, N>& u) {
+  if constexpr (Model<Eq>::has_bed) {
+    return join(sensed_variables(model, u), Vec<T, 1>{u[0] + u[Model<Eq>::bed]});
+  } else {
+    return sensed_variables(model, u);
   }
 }
 
@@ -22,7 +34,12 @@ CRKFR_FUNCTION auto sensed(const Model<Eq>& model, const Vec<T, N>& u) {
 template <class Eq, class Target, class T, int N>
 CRKFR_FUNCTION Vec<T, N> inverse_scales(const Scheme<Eq, Target>& scheme, const Vec<T, N>& w) {
   Vec<T, N> scales;
-  if constexpr (offers_primitive_scales<Eq>) {
+  if constexpr (Model<Eq>::has_bed) {
+    scales = make_vec<N>([&](int) { return w[0]; });
+    if constexpr (offers_primitive_scales<Eq>) {
+      scales = replaced(scales, scheme.model.equation.primitive_scales(slice<Eq::variables>(w)));
+    }
+  } else if constexpr (offers_primitive_scales<Eq>) {
     scales = scheme.model.equation.primitive_scales(w);
   } else {
     scales[0] = max(abs(w[0]), T(indicator_is_positive<Eq> ? 0 : scheme.options.amplitude));
@@ -102,7 +119,7 @@ CRKFR_FUNCTION auto roughness(const ElementWork<Eq, Target>& work) {
   constexpr double excess_weight = 300;
   auto result =
       roughness_against(work, inverse_scales(work.scheme, sensed(work.model, work.mean())));
-  if constexpr (offers_primitive_scales<Eq>) {
+  if constexpr (offers_primitive_scales<Eq> && !Model<Eq>::has_bed) {
     const auto rough = sharp_alpha(work.shape.length() - 1, result.high_modes) > 0;
     if (!work.crew.needs(rough)) return result;
     const auto typical =

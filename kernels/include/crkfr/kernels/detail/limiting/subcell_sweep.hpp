@@ -18,13 +18,13 @@ struct SubcellSweep {
 
   struct Scratch {
     /// By node, the flux on the face above it.
-    Block<Value, M::flux_size> fluxes;
+    Block<Value, M::face_size> fluxes;
     Block<Value, variables> low;
     /// By node, 1 if its update is not safe.
     Block<Value, 1> unsafe;
 
     CRKFR_FUNCTION Scratch(Arena<Value>& arena, int nodes)
-        : fluxes(arena.template take<M::flux_size>(nodes)),
+        : fluxes(arena.template take<M::face_size>(nodes)),
           low(arena.template take<variables>(nodes)),
           unsafe(arena.template take<1>(nodes)) {}
   };
@@ -89,11 +89,13 @@ struct SubcellSweep {
   }
 
   /// The update is a convex combination of one-dimensional ones with longer steps. Weighting the
-  /// axes by their wave rates gives all of those the same Courant number.
+  /// axes by their wave rates gives all of those the same Courant number. Over a bed the axes count
+  /// alike, since the rates of a film say nothing of how fast its neighbours drain it.
   [[nodiscard]] CRKFR_FUNCTION Value step_lengthening() const {
     const auto rates = work.template of_elements<M::dimension>(work.fields.diagnostics, 0,
                                                                L::Diagnostics::subcell_rates);
-    return sum(rates) / max(rates[axis], 1e-3 * sum(rates) + Limits<Value>::tiny);
+    return M::has_bed ? Value(+M::dimension)
+                      : sum(rates) / max(rates[axis], 1e-3 * sum(rates) + Limits<Value>::tiny);
   }
 
   /// The difference of the fluxes around a node, without those on element faces.
@@ -103,9 +105,10 @@ struct SubcellSweep {
     const auto flux = [&](int end) {
       return p == end * last
                  ? join(Variables{}, work.model.g(axis, profiles.face_state(axis, node, end)))
-                 : s.fluxes.load(node - (1 - end) * stride);
+                 : s.fluxes.template load<M::flux_size>(node - (1 - end) * stride,
+                                                        M::part_for(1 - end));
     };
-    return work.model.contract(axis, profiles.centre(node), flux(1) - flux(0));
+    return work.model.contract(axis, profiles.middle(axis, node), flux(1) - flux(0));
   }
 
   /// The base and the Courant number of a SubcellTrace. A subcell with two element faces gives
@@ -148,7 +151,8 @@ struct SubcellSweep {
         const auto safe =
             subcell_flux(model, axis, end == 0 ? other : u, end == 0 ? u : other, work.dt);
         add_scaled(change, 2 * end - 1,
-                   seen_from(model, axis, profiles.face_state(axis, node, end), safe));
+                   model.seen_from(axis, profiles.face_state(axis, node, end),
+                                   M::flux_for(1 - end, safe)));
       }
       const State updated = replaced(u, slice<variables>(u) - lengthening * courant(node) * change);
       const auto is_safe = keeps_floors(model, updated, floors_below<Eq>(model.constraints(u)));

@@ -53,7 +53,7 @@ struct DiagnosticsPass {
   [[nodiscard]] CRKFR_FUNCTION Mask keeps_constraints(const Constraints& values) const {
     Mask fine = !Mask{};
     unrolled<count>([&](int k) {
-      if (!M::is_best_effort(k)) fine = fine && values[k] > 0;
+      if (!M::is_best_effort(k)) fine = fine && M::keeps(k, values[k]);
     });
     return fine;
   }
@@ -162,6 +162,11 @@ struct DiagnosticsPass {
       }
     }
     result.alpha = select(result.is_cold, Value(0), result.alpha);
+    if constexpr (M::has_bed) {
+      // No polynomial describes a shore, so this holds whatever the indicators and the cap are.
+      const Value wetness = m.smallest[0] / max(m.at_mean[0], Limits<Value>::tiny);
+      result.alpha = max(result.alpha, 1 - ramp(wetness, 0.1, 0.2));
+    }
     return result;
   }
 
@@ -200,9 +205,9 @@ struct DiagnosticsPass {
     unrolled<M::named_constraints>([&](int reversed) {
       const int k = M::named_constraints - 1 - reversed;
       if (M::is_best_effort(k) && !options.tolerates_nothing) {
-        tolerated = max(tolerated, flag(m.smallest[k] <= 0));
+        tolerated = max(tolerated, flag(M::breaks(k, m.smallest[k])));
       } else {
-        fault = select(m.smallest[k] <= 0, Value(Fault::first_constraint + k), fault);
+        fault = select(M::breaks(k, m.smallest[k]), Value(Fault::first_constraint + k), fault);
       }
     });
     fault = select(fault > 0 || is_finite(rates), fault, Value(Fault::not_finite));
@@ -214,6 +219,7 @@ struct DiagnosticsPass {
       const Mask varies = m.smallest[k] < steep_share * m.at_mean[k];
       steep = steep || (M::is_nodes_only(k) ? varies : varies && !smoothness.is_cold);
     });
+    if constexpr (M::has_bed) steep = steep || m.smallest[0] <= 0;
 
     // In a rough element the mean says little about the fastest node.
     auto subcell_rates = rates;

@@ -3,6 +3,7 @@
 #include <crkfr/kernels/detail/element.hpp>
 #include <crkfr/kernels/detail/faces/rusanov.hpp>
 #include <crkfr/kernels/detail/implicit/newton.hpp>
+#include <crkfr/kernels/detail/limiting/films.hpp>
 #include <crkfr/kernels/detail/limiting/final_limiter.hpp>
 #include <crkfr/kernels/detail/update/diagnostics.hpp>
 #include <crkfr/kernels/detail/update/element_work.hpp>
@@ -40,8 +41,8 @@ struct UpdateKernel {
   UpdatePhases phases;
   typename Target::real_type dt;
   In<Target, M::state_size> old;
-  In<Target, M::flux_size> face_fluxes;
-  In<Target, M::flux_size> subcell_fluxes;
+  In<Target, M::face_size> face_fluxes;
+  In<Target, M::face_size> subcell_fluxes;
   In<Target, L::Trace::size> traces;
   In<Target, L::SubcellTrace::size> subcell_traces;
   In<Target, L::Blend::size> blend;
@@ -100,6 +101,7 @@ struct UpdateKernel {
     if (phases.limit_nodes && scheme.options.limited) {
       const Value treatment = blend[batch](L::Blend::treatment);
       apply_final_limiter(work, subcell_update[batch], treatment >= Treatment::at_risk);
+      if constexpr (M::has_bed) stop_films(work, treatment >= Treatment::at_risk);
       mends = treatment >= Treatment::scaled && treatment < Treatment::at_risk;
     }
     if (phases.diagnose || !Target::on_host) {
@@ -124,9 +126,9 @@ struct UpdateKernel {
 
     [[nodiscard]] CRKFR_FUNCTION int side() const { return 2 * axis + end; }
 
-    [[nodiscard]] CRKFR_FUNCTION auto flux(const In<Target, M::flux_size>& field) const {
+    [[nodiscard]] CRKFR_FUNCTION auto flux(const In<Target, M::face_size>& field) const {
       const RowMap faces = grid.face_rows(axis);
-      return end == 0 ? field[faces(batch)].load(line)
+      return end == 0 ? field[faces(batch)].template load<M::flux_size>(line, M::part_for(1))
                       : above.template load<M::flux_size>(field, faces, line);
     }
 
@@ -138,7 +140,7 @@ struct UpdateKernel {
 
     /// Asks for those two of the next batch.
     template <int Components>
-    CRKFR_DETAIL_HINT void prefetch(const In<Target, M::flux_size>& field,
+    CRKFR_DETAIL_HINT void prefetch(const In<Target, M::face_size>& field,
                                     const In<Target, Components>& published) const {
       field[grid.face_rows(axis)(end == 0 ? batch + 1 : above.upcoming())].prefetch(line);
       if constexpr (M::g_size > 0) {
@@ -168,7 +170,7 @@ struct UpdateKernel {
             traces[scheme.grid.side_rows(at.side())(work.batch)](L::Trace::g_defect + c, at.line);
       });
       (s.face_terms + at.side())
-          .store(at.line, seen_from(work.model, at.axis, at.state(traces), face));
+          .store(at.line, work.model.seen_from(at.axis, at.state(traces), face));
       at.prefetch(face_fluxes, traces);
       if (next_is_troubled) at.prefetch(subcell_fluxes, subcell_traces);
     });
@@ -194,7 +196,7 @@ struct UpdateKernel {
     each_face(work, [&](const FacePoint& at) {
       const auto own = at.state(subcell_traces);
       const auto shared = at.flux(subcell_fluxes);
-      (s.face_terms + at.side()).store(at.line, seen_from(work.model, at.axis, own, shared));
+      (s.face_terms + at.side()).store(at.line, work.model.seen_from(at.axis, own, shared));
       if (!has_two_fluxes) return;
       // What the polynomial did not take goes to its outermost node, so that both updates conserve.
       const Variables rest = work.model.contract(at.axis, own, shared - at.flux(face_fluxes));
