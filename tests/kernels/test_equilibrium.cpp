@@ -33,6 +33,20 @@ struct Bed {
   }
 };
 
+/// A step on a face, one inside an element, and an island.
+struct Shoals {
+  KOKKOS_FUNCTION Vec<double, 1> operator()(const Coordinates& x) const {
+    const double steps = (x[0] > -0.5 ? 0.3 : 0) + (x[0] > -0.13 ? 0.5 : 0);
+    return {0.1 * x[0] + steps + (x[0] > 0.3 && x[0] < 0.6 ? 1 : 0)};
+  }
+};
+
+struct Lake {
+  KOKKOS_FUNCTION Vec<double, 2> operator()(const Coordinates& x) const {
+    return {max(1 - Shoals{}(x)[0], 0.0), 0};
+  }
+};
+
 River river(double ripple) {
   River solver({}, cube(1, -1, 1, 7, false));
   solver.set_coefficients(Bed{});
@@ -63,6 +77,19 @@ TEST_CASE("a river over a bump is kept exactly, and a tiny ripple leaves it", "[
   CHECK(largest_difference(variables_of(rippled), steady) > 9e-9);
   rippled.advance_to(3);
   CHECK(largest_difference(variables_of(rippled), steady) < 1e-12);
+}
+
+TEST_CASE("an equation with a bed keeps its lake without being given it", "[equilibrium]") {
+  River solver({.friction = 0.1}, cube(1, -1, 1, 12, false));
+  solver.set_coefficients(Shoals{});
+  solver.set_boundary(Side::x_lower, Lake{});
+  solver.set_boundary(Side::x_upper, BoundaryKind::wall);
+  solver.set_state(Lake{});
+  solver.start();
+  const Values at_rest = variables_of(solver);
+  solver.advance_to(1);
+  CHECK(largest_difference(variables_of(solver), at_rest) < 1e-11);
+  CHECK(solver.progress().rejected_steps == 0);
 }
 
 TEST_CASE("with an equilibrium the single kernels give the solver's bits", "[equilibrium]") {
