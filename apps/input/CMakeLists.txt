@@ -9,6 +9,7 @@ add_library(
   case.cpp
   document.cpp
   equation_section.cpp
+  equilibrium_section.cpp
   formula_checker.cpp
   formulas.cpp
   mesh_section.cpp

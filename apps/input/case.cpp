@@ -314,6 +314,11 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   demand.complete(checked, initial.state,
                   {coefficients, equation_section.gradient_size(), forcing, gravity, sides},
                   scheme.with_default("formulas", Node::of("auto")), checker);
+  // A command built on demand may solve another equation than the entry's.
+  if (const Node* section = root.find("equilibrium");
+      section != nullptr && !(checked.demand && checked.demand->is_required)) {
+    require_steady(*section, checked.request, equation);
+  }
   checked.request.case_text = to_toml(document);
   return checked;
 }

@@ -65,6 +65,10 @@ Settings read_settings(const Table& scheme, const Table& limiter, const Table& t
 /// All primitive variables, of which those that default to zero may be left out.
 Field read_state(const Table& table, const EquationInfo& equation, Formulas& formulas);
 
+/// Refuses an equilibrium that is not steady, if the command has the equation's kernels. The solver
+/// tests it in any case, but only in a run, and knows no line of the file.
+void require_steady(const Node& section, const RunRequest& request, const EquationInfo& equation);
+
 /// A stretch of one side of the domain.
 struct BoundaryPiece {
   BoundaryKind kind = BoundaryKind::outflow;

@@ -1,5 +1,6 @@
 """Gravity, and the equilibria that the scheme keeps."""
 
+import os
 import re
 
 import numpy as np
@@ -10,6 +11,7 @@ from run_support import (
     assert_same_bits,
     assert_same_run,
     history,
+    launch,
     needs_mpi,
     snapshots,
     summary,
@@ -218,7 +220,11 @@ UNSTEADY = {
 def test_what_is_not_steady_is_refused(tmp_path, message):
     error = the_error(run_case(tmp_path / "run", UNSTEADY[message], status=2))
     assert re.search(message, error), error
+    assert re.search(r"run\.toml:\d", error)
     assert not snapshots(tmp_path / "run")
+    assert (
+        the_error(launch([os.environ["CRKFR"], "check", tmp_path / "run.toml"], status=2)) == error
+    )
 
 
 DRIVERS = {

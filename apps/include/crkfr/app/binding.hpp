@@ -248,6 +248,11 @@ EquationEntry make_entry(const EquationText& text, const Make& make) {
     return std::make_unique<detail::SolverSimulation<detail::Made<Make>, Target>>(
         make(values), problem, std::move(communicator));
   };
+  entry.point_physics = [make](const ParameterValues& values) {
+    using Eq = detail::Made<Make>;
+    return std::make_shared<crkfr::detail::PointPhysicsOf<Eq>>(
+        crkfr::detail::Model<Eq>{make(values)});
+  };
   return entry;
 }
 

@@ -11,6 +11,10 @@
 #include <string>
 #include <vector>
 
+namespace crkfr::detail {
+class PointPhysics;
+}
+
 namespace crkfr::app {
 
 /// The values that a parameter may take.
@@ -91,6 +95,9 @@ struct EquationEntry {
   /// Set by the `crkfr` command alone, which can write a program for the equation.
   bool builds_on_demand = false;
   bool takes_tracers = false;
+  /// For the test of an equilibrium. It comes with `create`.
+  std::function<std::shared_ptr<crkfr::detail::PointPhysics>(const ParameterValues&)>
+      point_physics{};
 };
 
 /// An equation that derives from a built-in gas may have a key `gravity` of its own.
