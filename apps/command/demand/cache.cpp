@@ -37,7 +37,7 @@ Path cache_root() {
     const char* value = std::getenv(name);
     return Path(value == nullptr ? "" : value);
   };
-  if (const Path own = folder_in("CRKFR_CACHE"); !own.empty()) return own;
+  if (Path own = folder_in("CRKFR_CACHE"); !own.empty()) return own;
   if (const Path all = folder_in("XDG_CACHE_HOME"); !all.empty()) return all / "crkfr";
   if (const Path home = folder_in("HOME"); !home.empty()) return home / ".cache/crkfr";
   throw IoError("there is no home folder for the cache; name a folder in CRKFR_CACHE");
