@@ -41,3 +41,27 @@ def test_isothermal_mhd_has_its_shock_and_its_alfven_wave(solve):
     behind = run.x < 0.88
     near("|B| in the wave", np.hypot(run["B2"], run["B3"])[behind].mean(), 16 / 7, relative=1e-3)
     below("L1 error of B3", run.summary["errors"]["B3"]["l1"], 0.005)
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize(
+    ("case", "variable", "stiff"),
+    [
+        ("burgers_stiff_shock", "u", False),
+        ("jin_xin_burgers", "u", True),
+        ("mhd_brio_wu", "E", False),
+        ("reactive_detonation_1d", "E", False),
+        ("ssw_dam_break", "E11", False),
+        ("ten_moment_stiff_1d", "E11", False),
+        ("variable_advection", "u", False),
+    ],
+)
+def test_a_source_of_position_alone_acts_as_forcing_does(solve, case, variable, stiff):
+    """The equation keeps its own source, its fields and all that its limiter takes."""
+    formula = "(2 + sin(x))/100"
+    short = {"time.max_steps": 30, "mesh.elements": 24}
+    forced = solve(case, short | {f"forcing.{variable}": formula})
+    sourced = solve(case, short | {f"source.{variable}": formula, "source.stiff": stiff})
+    plain = solve(case, short)
+    effect = abs(forced[variable] - plain[variable]).max()
+    below("difference", abs(sourced[variable] - forced[variable]).max(), 1e-3 * effect)

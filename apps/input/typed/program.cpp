@@ -173,8 +173,7 @@ class ProgramWriter {
     program_.code = fmt::format(R"(// Written by crkfr for a case. Its numbers are read at run time.
 #include <crkfr/app/detail/demanded.hpp>
 
-namespace crkfr::app::detail {{
-namespace {{
+namespace crkfr::app::detail::written {{
 
 using namespace elementary;
 
@@ -195,12 +194,11 @@ EquationEntry planned_entry() {{
   return {};
 }}
 
-}}  // namespace
-}}  // namespace crkfr::app::detail
+}}  // namespace crkfr::app::detail::written
 
 int main(int argc, char** argv) {{
   using namespace crkfr::app::detail;
-  return demanded_main(argc, argv, catalogue(), planned_entry());
+  return demanded_main(argc, argv, catalogue(), written::planned_entry());
 }}
 )",
                                 structs_, state_size_ - plan_.tracers, equation, settings, entry);

@@ -11,8 +11,7 @@ namespace crkfr::app::detail {
 /// `u` without what follows the equation's own state.
 template <class Eq, class T, int N>
 CRKFR_FUNCTION auto own_state(const Vec<T, N>& u) {
-  constexpr int size = crkfr::detail::Model<Eq>::state_size;
-  return slice<(N < size ? N : size)>(u);
+  return slice<crkfr::detail::Model<Eq>::state_size>(u);
 }
 
 // Kernels find members by name, so each optional one needs a layer that is empty without it.
@@ -53,7 +52,7 @@ CRKFR_DETAIL_AT_POINT(constraints, has)
 CRKFR_DETAIL_AT_POINT(indicator, has)
 CRKFR_DETAIL_AT_POINT(magnitudes, has)
 CRKFR_DETAIL_AT_POINT(linear_bounds, offers)
-CRKFR_DETAIL_AT_POINT(primitive_scales, offers)
+CRKFR_DETAIL_LAYER(primitive_scales, offers, (const OwnVariables<Eq, T>& w), (w))
 CRKFR_DETAIL_AT_FACE(riemann_flux)
 CRKFR_DETAIL_AT_FACE(shock_strength)
 CRKFR_DETAIL_LAYER(nonconservative, has,
