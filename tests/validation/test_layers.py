@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from acceptance import above, below, between, near
+from acceptance import above, below, between, drift, near
 from linear_theory import growth_rate
+from run_support import assert_same_bits, crkfr, on_ranks, snapshots
 
 
 def mode(run, snapshot, name, shape):
@@ -73,6 +74,48 @@ def test_rayleigh_taylor_mushroom(solve):
     )
     kinetic = run.integral(run["rho"] * run.speed() ** 2 / 2)
     below("change of the whole energy over the kinetic one", abs(last - first) / kinetic, 0.01)
+
+
+@pytest.mark.validation
+def test_kelvin_helmholtz_grows_at_the_rate_of_linear_theory(solve):
+    expected = growth_rate(
+        2 * np.pi, (-0.5, 0.5), lambda y: (1, np.tanh(y / 0.05), 10), between=(1, 5)
+    )
+    run = solve(
+        "euler_kelvin_helmholtz_dye",
+        {"define.amplitude": 1e-8, "mesh.elements": [8, 32], "time.end": 3},
+    )
+    shape = np.cos(2 * np.pi * run.x) * np.exp(-2 * np.pi * abs(run.last.points["y"][:, None]))
+    near("growth rate", measured_rate(run, shape), expected, relative=5e-3)
+
+
+@pytest.mark.validation
+def test_kelvin_helmholtz_keeps_its_dye(solve):
+    run = solve("euler_kelvin_helmholtz_dye")
+    for state in run.snapshots:
+        below("dye beyond 0 or 1", abs(state.field("dye") - 0.5).max() - 0.5, 1e-3)
+    below("drift of its mass", drift(run.history["total_rho_dye"]), 1e-12)
+    # Half a turn swaps the two streams. That is exact until the dye first presses on its bounds.
+    early = run.snapshots[1].field("dye")
+    below("asymmetry", abs(early + early[::-1, ::-1] - 1).max(), 1e-10)
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("ranks", on_ranks(1, 3))
+def test_a_dye_has_the_same_bits_after_a_restart_on_any_ranks(tmp_path, ranks):
+    case = "euler_kelvin_helmholtz_dye"
+    settings = {
+        "mesh.elements": 5,
+        "time.end": 1,
+        "define.amplitude": 0.2,
+        "initial.dye": "sin(k*x + 1)*(y < 0)",
+    }
+    crkfr(case, whole := tmp_path / "whole", settings=settings)
+    restart = f"--restart={snapshots(whole)[1]}"
+    crkfr(case, resumed := tmp_path / "resumed", restart, settings=settings, ranks=ranks)
+    assert_same_bits(snapshots(resumed)[-1], snapshots(whole)[-1])
+    crkfr(case, anew := tmp_path / "anew", settings=settings, ranks=ranks)
+    assert_same_bits(snapshots(anew)[-1], snapshots(whole)[-1])
 
 
 def warmth(state):

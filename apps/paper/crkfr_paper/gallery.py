@@ -13,6 +13,7 @@ from .runs import Run
 VARIABLES = {
     "custom_isothermal_mhd": "B2",
     "euler_buoyancy_wave": "v2",
+    "euler_kelvin_helmholtz_dye": "dye",
     "euler_rising_bubble": "v2",
     "mhd_alfven_wave": "B3",
     "mhd_alfven_wave_3d": "B3",
