@@ -83,7 +83,13 @@ endif()
 # that was set up here.
 get_property(CRKFR_KOKKOS_LAUNCHER GLOBAL PROPERTY RULE_LAUNCH_COMPILE)
 if(CRKFR_SETUP_KOKKOS AND NOT named_kokkos)
-  set(CRKFR_OWN_KOKKOS ${prefix})
+  # Spelled as Kokkos's own targets spell it.
+  get_filename_component(found ${Kokkos_DIR}/../../.. ABSOLUTE)
+  file(REAL_PATH ${found} real_found)
+  file(REAL_PATH ${prefix} real_prefix)
+  if(real_found STREQUAL real_prefix)
+    set(CRKFR_OWN_KOKKOS ${found})
+  endif()
 endif()
 
 if("CUDA" IN_LIST Kokkos_DEVICES OR "HIP" IN_LIST Kokkos_DEVICES)

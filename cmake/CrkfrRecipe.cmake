@@ -62,8 +62,9 @@ install(FILES ${installed_recipe} DESTINATION share/crkfr)
 
 # The Kokkos in the cache belongs to whoever built crkfr, so an installation takes its own copy.
 if(CRKFR_OWN_KOKKOS)
+  file(REAL_PATH ${CRKFR_OWN_KOKKOS} kokkos_folder)
   install(
-    DIRECTORY ${CRKFR_OWN_KOKKOS}/
+    DIRECTORY ${kokkos_folder}/
     DESTINATION ${installed_kokkos}
     USE_SOURCE_PERMISSIONS
     REGEX "/(cmake|complete|hpcbind)$" EXCLUDE)

@@ -59,6 +59,8 @@ def test_the_main_job_runs_from_the_package(prefix, tmp_path):
 
 
 def test_a_typed_equation_builds_from_the_package(prefix, tmp_path):
+    if (prefix / "lib/crkfr/kokkos").exists():
+        assert os.environ["CRKFR_KOKKOS"] not in (prefix / "share/crkfr/recipe").read_text()
     environment = os.environ | {"CRKFR_CACHE": str(tmp_path / 'my "cache"\n$(x)')}
     run(prefix / "bin/crkfr", "run", "custom_traffic", cwd=tmp_path, env=environment)
     summary = json.loads((tmp_path / "output/custom_traffic/summary.json").read_text())
