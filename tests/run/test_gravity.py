@@ -88,6 +88,19 @@ def test_order_in_an_atmosphere_that_is_shaken(tmp_path, scheme, order):
     assert np.log2(errors[0] / errors[1]) > order
 
 
+def test_cold_gas_falls_from_a_ceiling_onto_a_floor(tmp_path):
+    case = atmosphere(
+        mesh=box(1, 20), time={"end": 1}, equilibrium={}, initial={"rho": 1, "p": 1e-4}
+    )
+    run_case(tmp_path / "run", case)
+    end = last(tmp_path / "run")
+    y, rho = end.points["y"], end.field("rho")[:, 0]
+    assert largest(end.field("v2")[abs(y + 0.2) < 0.3] + 1) < 1e-4
+    # Its edge has fallen by t^2/2, and is found to a third of an element.
+    assert abs(y[rho > 0.5].max() - 0.5) < 0.033
+    assert summary(tmp_path / "run")["rejected_steps"] < 20
+
+
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_every_scheme_keeps_an_atmosphere(tmp_path, scheme):
     case = atmosphere(**SCHEMES[scheme])
