@@ -53,6 +53,7 @@ CASES = {
     "auxiliaries": small("burgers_stiff_shock", 9, *SHARP),
     "tensor": small("ten_moment_stiff_1d", 9, *SHARP),
     "forcing": small("ssw_manufactured_1d", 5, *SHARP),
+    "typed": small("custom_traffic", 7, *SHARP, "forcing.rho=sin(x + t)/100"),
     "moving_field": small("variable_advection", 7, *SHARP, 'equation.velocity="1/x^2 + t"'),
     "atmosphere": small("euler_rayleigh_taylor", [3, 7], *SHARP, "define.thickness=0.01"),
 }  # fmt: skip
@@ -64,9 +65,10 @@ def command(name, folder, *arguments, steps=STEPS):
 
 
 def quietly(words, **options):
-    """The launcher must have nothing to say. The command's own warnings are about the flow."""
+    """The launcher must have nothing to say. The command may speak of the flow, or of a build."""
     result = launch(words, **options)
-    assert [line for line in result.stderr.splitlines() if not line.startswith("warning: ")] == []
+    own = "warning: ", "building "
+    assert [line for line in result.stderr.splitlines() if not line.startswith(own)] == []
     return result
 
 
@@ -126,7 +128,11 @@ def last_row(folder):
 @pytest.mark.parametrize("name", CASES)
 def test_the_device_agrees_with_the_cpu(runs, name):
     found, expected = last_state(runs.first(name)), last_state(runs.on_cpu(name))
-    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-12 * np.nanmax(np.abs(expected)))
+    # A variable that is nearly zero is judged by the smallest positive one, such as a density.
+    least = min((np.nanmax(values) for values in expected if np.nanmin(values) > 0), default=0)
+    for values, wanted in zip(found, expected, strict=True):
+        size = max(np.nanmax(np.abs(wanted)), least)
+        np.testing.assert_allclose(values, wanted, rtol=0, atol=1e-12 * size)
 
     found, expected = last_row(runs.first(name)), last_row(runs.on_cpu(name))
     assert found["step"] == STEPS
