@@ -1,5 +1,6 @@
 """Gravity, and the equilibria that the scheme keeps."""
 
+import os
 import re
 
 import numpy as np
@@ -10,6 +11,7 @@ from run_support import (
     assert_same_bits,
     assert_same_run,
     history,
+    launch,
     needs_mpi,
     snapshots,
     summary,
@@ -84,6 +86,19 @@ def test_order_in_an_atmosphere_that_is_shaken(tmp_path, scheme, order):
         run_case(tmp_path / f"on{elements}", case | SCHEMES[scheme])
         errors.append(summary(tmp_path / f"on{elements}")["errors"]["E"]["l1"])
     assert np.log2(errors[0] / errors[1]) > order
+
+
+def test_cold_gas_falls_from_a_ceiling_onto_a_floor(tmp_path):
+    case = atmosphere(
+        mesh=box(1, 20), time={"end": 1}, equilibrium={}, initial={"rho": 1, "p": 1e-4}
+    )
+    run_case(tmp_path / "run", case)
+    end = last(tmp_path / "run")
+    y, rho = end.points["y"], end.field("rho")[:, 0]
+    assert largest(end.field("v2")[abs(y + 0.2) < 0.3] + 1) < 1e-4
+    # Its edge has fallen by t^2/2, and is found to a third of an element.
+    assert abs(y[rho > 0.5].max() - 0.5) < 0.033
+    assert summary(tmp_path / "run")["rejected_steps"] < 20
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -218,7 +233,11 @@ UNSTEADY = {
 def test_what_is_not_steady_is_refused(tmp_path, message):
     error = the_error(run_case(tmp_path / "run", UNSTEADY[message], status=2))
     assert re.search(message, error), error
+    assert re.search(r"run\.toml:\d", error)
     assert not snapshots(tmp_path / "run")
+    assert (
+        the_error(launch([os.environ["CRKFR"], "check", tmp_path / "run.toml"], status=2)) == error
+    )
 
 
 DRIVERS = {
