@@ -283,15 +283,26 @@ struct TwoPhase {
     return u + exchange(T(0), impulse, dot(velocity(u, 0) + per_mass * impulse, impulse));
   }
 
+  /// Phase 2 is compressed without loss, but one backward Euler step would heat it like a shock:
+  /// air that meets water at 1 GPa would get 14 times the right speed of sound. So the step is
+  /// divided wherever p_2 + p_inf_2 would more than double.
   template <class T>
-  CRKFR_FUNCTION State<T> after_pressure_relaxation(const State<T>& u, const T& rate) const {
-    const auto both = phases(to_primitive(u));
-    const auto is_admissible =
-        u[0] > 0 && u[0] < 1 && partial_pressure(u, 0) > 0 && partial_pressure(u, 1) > 0;
-    const T volume = detail::relaxed_volume(both[0], both[1], rate, is_admissible);
-    const T p =
-        partial_pressure(u, 1) / (both[1].alpha - T(gases[1].gamma) * volume) - T(gases[1].p_inf);
-    return u + exchange(volume, Vec<T, Dim>{}, -p * volume);
+  CRKFR_FUNCTION State<T> after_pressure_relaxation(State<T> u, T rate) const {
+    constexpr int most_doublings = 60;
+    const T gamma = T(gases[1].gamma);
+    auto active = u[0] > 0 && u[0] < 1 && partial_pressure(u, 0) > 0 && partial_pressure(u, 1) > 0;
+    for (int i = 0; i < most_doublings && any(active); ++i) {
+      const auto before = phases(to_primitive(u));
+      const T wanted = detail::relaxed_volume(before[0], before[1], rate, active);
+      const T volume = min(wanted, before[1].alpha / (2 * gamma));
+      const T p = partial_pressure(u, 1) / (before[1].alpha - gamma * volume) - T(gases[1].p_inf);
+      u = select(active, u + exchange(volume, Vec<T, Dim>{}, -p * volume), u);
+      active = active && volume < wanted;
+      if (!any(active)) break;
+      rate -= volume / (to_primitive(u)[energy(0)] - p);
+      active = active && rate > 0;
+    }
+    return u;
   }
 };
 
