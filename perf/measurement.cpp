@@ -194,8 +194,9 @@ void Measurement::operator()(benchmark::State& state) {
     }
   }
 
-  const bool has_product =
-      workload_.equation.ends_with("mhd") || workload_.equation.ends_with("shallow_water");
+  const bool has_product = workload_.equation.ends_with("mhd") ||
+                           workload_.equation.ends_with("shallow_water") ||
+                           workload_.equation == "two_phase";
   for (const auto& [label, seconds] : kernel_seconds) {
     const std::string kernel = label.substr(label.rfind(':') + 1);
     const double ns = seconds * to_ns;

@@ -37,6 +37,7 @@ Values smooth(const std::string& equation, int dimension, double phase) {
     return {1 + s, 0.5, c, 1, s, 1};
   }
   if (equation == "shallow_water") return {1 + s, 0.5, c};
+  if (equation == "two_phase") return {0.5 + s, 1 + c, s, c, 1, 1 + s, c, 0.1, 1 + c};
   if (equation == "jin_xin") return {1 + s, (1 + s) * (1 + s) / 2};
   if (equation == "advection") return {s};
   Values gas(dimension + 2, 1);
@@ -85,6 +86,7 @@ app::ParameterValues Workload::parameters(const app::EquationEntry& entry) const
   if (flow == "explicit" || flow == "implicit") {
     // Mild enough for the explicit run to be stable.
     values = {{"eps", {0.1}}, {"A", {1}}, {"T_A", {1}}, {"q0", {1}}, {"W", {}}, {"C_ion", {10}}};
+    values.insert({{"drag", {1}}, {"pressure_relaxation", {0.1}}});
   }
   for (const app::Parameter& parameter : entry.parameters) {
     values.emplace(parameter.name, parameter.fallback);
@@ -122,13 +124,13 @@ std::vector<Workload> workloads(double scale) {
   all.push_back({.equation = "glm_mhd", .elements = 64, .limited = true, .flow = "orszag_tang"});
   for (const int degree : {1, 2, 4, 5}) all.push_back({.equation = "glm_mhd", .degree = degree});
   for (const char* equation : {"advection", "euler", "ten_moment", "shear_shallow_water",
-                               "shallow_water", "multi_ion_mhd"}) {
+                               "shallow_water", "multi_ion_mhd", "two_phase"}) {
     all.push_back({equation});
   }
   all.push_back({"euler", 1, 65536});
   for (const char* flow : {"explicit", "implicit"}) {
     all.push_back({.equation = "jin_xin", .dimension = 1, .elements = 65536, .flow = flow});
-    for (const char* equation : {"reactive_euler", "ten_moment", "multi_ion_mhd"}) {
+    for (const char* equation : {"reactive_euler", "ten_moment", "multi_ion_mhd", "two_phase"}) {
       all.push_back({.equation = equation, .elements = 64, .flow = flow});
     }
   }

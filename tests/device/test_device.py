@@ -51,6 +51,7 @@ CASES = {
     "first_order": small("reactive_detonation_1d", 19),
     "closed_form": small("jin_xin_burgers", 7, *SHARP),
     "auxiliaries": small("burgers_stiff_shock", 9, *SHARP),
+    "two_phases": small("two_phase_water_air", 9, *SHARP),
     "tensor": small("ten_moment_stiff_1d", 9, *SHARP),
     "forcing": small("ssw_manufactured_1d", 5, *SHARP),
     "typed": small("custom_traffic", 7, *SHARP, "forcing.rho=sin(x + t)/100"),

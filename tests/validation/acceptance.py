@@ -8,7 +8,7 @@ from crkfr_paper.polynomials import interpolate, lagrange_weights
 
 # No first-order scheme here is certain to keep these, so their breaches are only counted.
 BEST_EFFORT = {"shear_shallow_water": "min_det_R", "reactive_euler": "min_rhoY"}
-MASS = re.compile(r"total_(rho|rho_\d|h)")
+MASS = re.compile(r"total_(rho|(alpha_)?rho_\d|h)")
 
 
 def between(what, value, low, high):

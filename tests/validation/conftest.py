@@ -23,6 +23,7 @@ SMALLER = {
     "mhd_orszag_tang": 64,
     "multi_ion_khi": [12, 24],
     "ssw_roll_wave_2d": [26, 10],
+    "two_phase_bubble_collapse": [20, 10],
 }
 
 

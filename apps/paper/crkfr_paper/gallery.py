@@ -20,6 +20,9 @@ VARIABLES = {
     "mhd_rotor": "p",
     "multi_ion_khi": "rho_1",
     "ten_moment_two_shock": "P22",
+    "two_phase_bubble_collapse": "p_1",
+    "two_phase_riemann": "rho_2",
+    "two_phase_water_air": "v1_1",
 }
 LOGARITHMIC = {
     "euler_jet_mach_2000",

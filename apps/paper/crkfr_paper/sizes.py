@@ -17,6 +17,7 @@ REDUCED: dict[str, Settings] = {
     "reactive_shock_diffraction": {"mesh.elements": 50},
     "ssw_roll_wave_2d": {"mesh.elements": [39, 15]},
     "ten_moment_stiff_2d": {"mesh.elements": 50},
+    "two_phase_bubble_collapse": {"mesh.elements": [40, 20]},
 }
 
 
