@@ -55,6 +55,7 @@ CASES = {
     "tensor": small("ten_moment_stiff_1d", 9, *SHARP),
     "forcing": small("ssw_manufactured_1d", 5, *SHARP),
     "typed": small("custom_traffic", 7, *SHARP, "forcing.rho=sin(x + t)/100"),
+    "dry_land": small("water_run_up", 13, *SHARP, "equation.manning=0.01"),
     "moving_field": small("variable_advection", 7, *SHARP, 'equation.velocity="1/x^2 + t"'),
     "atmosphere": small("euler_rayleigh_taylor", [3, 7], *SHARP, "define.thickness=0.01"),
 }  # fmt: skip

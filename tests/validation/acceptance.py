@@ -80,6 +80,7 @@ def assert_sound(run):
     best_effort = BEST_EFFORT.get(run.last.equation, "no column")
     for name, column in run.history.items():
         if name.startswith("min_") and not name.startswith(best_effort):
-            assert column.min() > 0, name
+            is_dry = run.last.equation == "shallow_water" and column.min() == 0
+            assert is_dry or column.min() > 0, name
         if MASS.fullmatch(name) and is_closed(run):
             assert drift(column) <= 1e-11, name
