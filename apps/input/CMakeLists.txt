@@ -12,6 +12,8 @@ add_library(
   equilibrium_section.cpp
   formula_checker.cpp
   formulas.cpp
+  gridded/esri_grid.cpp
+  gridded/gridded_field.cpp
   mesh_section.cpp
   names.cpp
   node.cpp
@@ -38,4 +40,5 @@ target_link_libraries(
 target_compile_options(crkfr_input PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 crkfr_own_target(crkfr_input)
 set_target_properties(crkfr_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
-set_source_files_properties(formulas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(formulas.cpp gridded/esri_grid.cpp gridded/gridded_field.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -2,6 +2,7 @@
 
 #include "input/document.hpp"
 #include "input/formula_checker.hpp"
+#include "input/gridded/gridded_field.hpp"
 #include "input/limits.hpp"
 #include "input/sections.hpp"
 #include "input/typed/demand.hpp"
@@ -156,10 +157,7 @@ InitialData read_initial(Node& section, const Field& fallback,
   table.keep_either("file", equation.primitive);
 
   if (Node* file = table.find("file")) {
-    if (!file->is(Node::Kind::text) || file->text.empty()) file->refuse("expected a file name");
-    // As everywhere on a command line, a path given with --set starts from the working folder.
-    const std::filesystem::path base = file->precedence > 0 ? "" : case_file.parent_path();
-    file->text = std::filesystem::absolute(base / file->text).string();
+    anchor_path(*file, case_file);
     return {.file = file->text};
   }
   if (!is_empty(table)) return {.state = at_time_zero(read_state(table, equation, formulas))};
@@ -250,6 +248,7 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   const int dimension = read_dimension(mesh_table);
   Names warnings;
 
+  for (Node& section : document.items) anchor_grid_files(section, file);
   Formulas formulas;
   declare_definitions(optional_section(root, "define"), formulas);
   const EquationSection equation_section(root.required("equation"), equations, dimension, formulas);
@@ -299,6 +298,7 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
       read_output(fixed_section(root, "output"), time.required("end"), formulas, warnings);
   refuse_idle_definitions(root.required("define"), formulas);
 
+  formulas.require_grids_on(problem.mesh);
   const FormulaChecker checker(problem.mesh, problem.settings);
   checker.require_admissible(equilibrium, equation);
   checker.require_admissible(initial.state, equation);

@@ -1,5 +1,6 @@
 #include "input/formulas.hpp"
 
+#include "input/gridded/gridded_field.hpp"
 #include "input/limits.hpp"
 #include "input/tokens.hpp"
 
@@ -94,6 +95,8 @@ struct Expression {
   std::string variable{};
   /// Unless it varies.
   double value = 0;
+  /// In place of a text.
+  std::shared_ptr<const GriddedField> grid{};
 
   [[nodiscard]] bool varies() const {
     return varies_in_space || varies_in_time || !variable.empty();
@@ -122,7 +125,8 @@ class Program {
   void evaluate(const Point& x, double time, std::span<double> values) {
     x_ = x;
     time_ = time;
-    for (const Step& step : steps_) *step.result = step.parser->Eval();
+    for (const Step& step : steps_)
+      *step.result = step.grid ? step.grid->at(x) : step.parser->Eval();
     for (std::size_t i = 0; i < outputs_.size(); ++i) values[i] = *outputs_[i];
   }
 
@@ -130,6 +134,7 @@ class Program {
   struct Step {
     std::unique_ptr<mu::Parser> parser;
     double* result;
+    std::shared_ptr<const GriddedField> grid{};
   };
 
   double* address_of(const std::string& name, const Expression& expression) {
@@ -139,6 +144,10 @@ class Program {
   }
 
   double* add_step(const Expression& expression) {
+    if (expression.grid) {
+      steps_.push_back({nullptr, &values_.emplace_back(), expression.grid});
+      return steps_.back().result;
+    }
     if (expression.uses.contains(expression.text)) {
       return address_of(expression.text, *expression.uses.at(expression.text)->expression);
     }
@@ -196,6 +205,8 @@ struct Formulas::Scope {
   Names foreign_words;
   /// The names being resolved, outermost first.
   Names chain;
+  /// By the path of their key, so that each is read once.
+  std::map<std::string, std::shared_ptr<const GriddedField>> grids;
 
   /// The declared name that `word` stands for among the `words` of one formula.
   [[nodiscard]] std::string name_for(const std::string& word, const std::set<std::string>& words,
@@ -236,6 +247,11 @@ struct Formulas::Scope {
 
   Expression parse(const Node& node, bool may_differentiate = false) {
     if (node.is(Node::Kind::number)) return {.value = node.number};
+    if (names_a_file(node)) {
+      if (!grids.contains(node.path))
+        grids.emplace(node.path, std::make_shared<GriddedField>(node));
+      return {.varies_in_space = true, .grid = grids.at(node.path)};
+    }
     if (!node.is(Node::Kind::text)) node.refuse("expected a number, or a formula in quotes");
 
     std::vector<Token> tokens = tokenize(node);
@@ -288,6 +304,11 @@ struct Formulas::Scope {
   }
 
   TermId term(const Expression& expression, const Node& node, Graph& graph, Bindings& bindings) {
+    if (expression.grid) {
+      node.refuse(
+          "values from a file cannot be used in [source], in a custom equation, or with "
+          "scheme.formulas = \"compiled\"");
+    }
     for (const auto& [name, symbol] : expression.uses) {
       if (bindings.has_state && symbol->expression->variable != name &&
           std::ranges::count(variables, name) > 0) {
@@ -373,6 +394,7 @@ bool Formulas::is_used(const std::string& name) const {
 
 double Formulas::number(const Node& node) {
   const Expression expression = scope_->parse_stateless(node);
+  if (expression.grid) node.refuse("this is one number, and cannot come from a file");
   if (expression.varies()) refuse_formula(node, "this value cannot depend on position or time");
   if (!std::isfinite(expression.value)) {
     node.refuse(fmt::format("must be finite, but is {}", expression.value));
@@ -409,6 +431,14 @@ FieldFunction Formulas::field(const std::vector<Node>& nodes) {
             program->evaluate(x, time, values);
           },
           depends_on_time};
+}
+
+bool Formulas::has_grids() const {
+  return !scope_->grids.empty();
+}
+
+void Formulas::require_grids_on(const Mesh& mesh) const {
+  for (const auto& [path, grid] : scope_->grids) grid->require_values_on(mesh);
 }
 
 TermId Formulas::term(const Node& node, Graph& graph, Bindings& bindings) {

@@ -47,6 +47,11 @@ class Formulas {
   /// once, and it may outlive this object.
   FieldFunction field(const std::vector<Node>& nodes);
 
+  /// Whether a value read so far comes from a file of gridded values. Those cannot become terms.
+  [[nodiscard]] bool has_grids() const;
+  /// Refuses such a file if it lacks values on `mesh`.
+  void require_grids_on(const Mesh& mesh) const;
+
   /// The formula as a term of `graph`. It may use the variables that `bindings` has.
   TermId term(const Node& node, Graph& graph, Bindings& bindings);
 

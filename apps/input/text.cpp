@@ -133,7 +133,7 @@ std::string read_bytes(const std::filesystem::path& file) {
   return bytes;
 }
 
-std::string plain_toml(std::string bytes, const std::string& source) {
+std::string plain_lines(std::string bytes, const std::string& source) {
   if (const char* encoding = wide_encoding(bytes)) {
     const std::optional<std::string> text = to_utf8(std::move(bytes), encoding);
     if (!text) throw InputError(fmt::format("{} is neither UTF-8 nor valid {}", source, encoding));
@@ -145,14 +145,20 @@ std::string plain_toml(std::string bytes, const std::string& source) {
   replace_all(bytes, "\r\r\n", "\n");
   replace_all(bytes, "\r\n", "\n");
   replace_all(bytes, "\r", "\n");
+  return bytes;
+}
 
-  std::string text = without_comments(bytes, source);
-  require_utf8(text, source);
-  // Byte-order marks, and the invisible spaces that come with text pasted from a page.
+std::string without_invisibles(std::string text) {
   for (const char* nothing : {"\uFEFF", "\u200B"}) replace_all(text, nothing, "");
   for (const char* space : {"\u00A0", "\u2009", "\u202F"}) replace_all(text, space, " ");
   replace_all(text, "\u2212", "-");
   return text;
+}
+
+std::string plain_toml(std::string bytes, const std::string& source) {
+  std::string text = without_comments(plain_lines(std::move(bytes), source), source);
+  require_utf8(text, source);
+  return without_invisibles(std::move(text));
 }
 
 }  // namespace crkfr::app::detail

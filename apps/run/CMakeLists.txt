@@ -37,6 +37,7 @@ add_library(
   src/ranks/parallel.cpp
   src/ranks/ranks.cpp
   src/snapshots/field_layout.cpp
+  src/snapshots/grid_reader.cpp
   src/snapshots/hdf5.cpp
   src/snapshots/snapshot_reader.cpp
   src/snapshots/snapshot_writer.cpp

@@ -106,7 +106,7 @@ void DemandReader::plan(Case& checked, const GivenFunctions& given, Node& formul
                       checked.equation, tracers_,           custom_,
                       source_};
   const std::string plain_code = write_program(blueprint).code;
-  if (formulas_key.text != "host") {
+  if (formulas_key.text == "compiled" || (formulas_key.text == "auto" && !formulas_.has_grids())) {
     blueprint.functions = unsteady_functions(given, typed_fields(),
                                              checked.equation.primitive.size(), formulas_, graph_);
   }
