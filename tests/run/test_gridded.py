@@ -82,7 +82,7 @@ FORMS = {
     "plain": esri().encode(),
     "windows": esri().upper().replace("\n", "\r\n").encode("utf-8-sig"),
     "utf_16": esri().replace(" ", "\t").encode("utf-16"),
-    "decimal_commas": esri().replace(".", ",").encode(),
+    "decimal_commas": esri().replace("cellsize 2", "cellsize 2.0").replace(".", ",").encode(),
     "centres": esri().replace("corner 10", "center 11").replace("corner 20", "center 21").encode(),
     "two_sizes": esri().replace("cellsize 2", "dx 2\ndy 2").encode(),
     "one_to_a_line": (HEADER + "\n".join(map(str, VALUES[::-1].flat))).encode(),

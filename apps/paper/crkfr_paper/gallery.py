@@ -23,6 +23,7 @@ VARIABLES = {
     "two_phase_bubble_collapse": "p_1",
     "two_phase_riemann": "rho_2",
     "two_phase_water_air": "v1_1",
+    "water_run_up": "v1",
 }
 LOGARITHMIC = {
     "euler_jet_mach_2000",
