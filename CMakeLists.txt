@@ -30,7 +30,8 @@ add_library(
   kernels/src/fault.cpp
   kernels/src/fraction_ranges.cpp
   kernels/src/settings.cpp
-  kernels/src/steadiness.cpp)
+  kernels/src/steadiness.cpp
+  kernels/src/timetable.cpp)
 foreach(layer core kernels physics)
   target_include_directories(crkfr_host
                              PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)

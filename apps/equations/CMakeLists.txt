@@ -59,7 +59,7 @@ target_compile_options(crkfr_catalogue PRIVATE ${CRKFR_QUICK_OPTIMISATION})
 
 # Parsing Kokkos would be a third of each file's compile time.
 if(NOT CRKFR_GPU)
-  target_precompile_headers(crkfr_equations PRIVATE <Kokkos_Core.hpp> <KokkosBatched_LU_Decl.hpp> <KokkosBatched_Trsv_Decl.hpp>)
+  target_precompile_headers(crkfr_equations PRIVATE <Kokkos_Core.hpp> <KokkosBatched_Trsv_Decl.hpp>)
   set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/built_in.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 endif()
 

@@ -48,6 +48,7 @@ CASES = {
     "scratch_in_level_1": small("euler_sedov_3d", [2, 1, 1], *SHARP, "scheme.degree=5"),
     "solids": small(ROOT / "tests/run/data/blast_3d.toml", [7, 3, 3]),
     "newton": small("multi_ion_shock_tube", 9, *SHARP),
+    "fast_source": small("ssw_roll_wave_1", 5, *SHARP, "equation.C_f=1"),
     "first_order": small("reactive_detonation_1d", 19),
     "closed_form": small("jin_xin_burgers", 7, *SHARP),
     "auxiliaries": small("burgers_stiff_shock", 9, *SHARP),

@@ -5,8 +5,8 @@ crkfr_kernel_target(crkfr_test_own_kernels)
 target_compile_options(crkfr_test_own_kernels PRIVATE ${CRKFR_QUICK_OPTIMISATION})
 
 add_executable(crkfr_test_kernels ../kokkos_listener.cpp trial.cpp test_accuracy.cpp test_invariants.cpp
-                                  test_limiter.cpp test_reference.cpp test_sharp.cpp test_stiff.cpp test_tracers.cpp
-                                  test_water.cpp)
+                                  test_limiter.cpp test_reference.cpp test_sharp.cpp test_steps.cpp test_stiff.cpp
+                                  test_tracers.cpp test_units.cpp test_water.cpp)
 target_link_libraries(crkfr_test_kernels PRIVATE crkfr_test_own_kernels crkfr_equations crkfr_backend)
 crkfr_own_target(crkfr_test_kernels)
 target_compile_options(crkfr_test_kernels PRIVATE -O0)
@@ -22,7 +22,7 @@ function(add_kernel_test name filter)
   set_tests_properties(kernels.${name} PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1 ${ARGN})
 endfunction()
 
-foreach(tag accuracy embedding equilibrium invariants limiter reference sharp stiff structures tracers water)
+foreach(tag accuracy embedding equilibrium invariants limiter reference sharp steps stiff structures tracers units water)
   add_kernel_test(${tag} "[${tag}]~[validation]")
 endforeach()
 add_kernel_test(long "[validation]" LABELS validation)

@@ -168,6 +168,15 @@ TEST_CASE("Newton's method agrees with each closed-form solve") {
   }
 }
 
+TEST_CASE("LU passes over a zero pivot") {
+  detail::DenseLu<Scalar, 2> lu{};
+  lu.entries = {0, 2, 4, 1};
+  lu.factorise({1, 1});
+  const Vec<Scalar, 2> x = lu.solve({6, 7});
+  CHECK(x[0][0] == Approx(1));
+  CHECK(x[1][0] == Approx(3));
+}
+
 TEST_CASE("the companion picks the root of the bistable source") {
   const Bistable<Burgers<1>> bistable{.nu = 1e8, .beta = 0.9, .threshold = 0.5};
   CHECK(bistable.solve(Vec<double, 2>{0.3, 0.51}, 1.0)[0] == Approx(1).margin(1e-6));
@@ -177,7 +186,7 @@ TEST_CASE("the companion picks the root of the bistable source") {
 }
 
 TEST_CASE("Newton's method finds the physical root of stiff collisions far from equilibrium") {
-  const double rate = GENERATE(1e-2, 1.0, 1e2, 1e4, 1e6);
+  const double rate = GENERATE(1e-2, 1.0, 1e2, 1e4, 1e6, 1e9, 1e13);
   const Model<MultiIonMhd<3>> model{colliding_ions(rate)};
   Random random;
   for (int i = 0; i < 100; ++i) {

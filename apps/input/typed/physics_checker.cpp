@@ -235,8 +235,8 @@ void PhysicsChecker::check(const Source& source, const EquationInfo& equation,
   const bool is_implicit = settings.tableau && settings.tableau->is_implicit();
   if (!is_implicit && fastest * step > 2) {
     warnings.push_back(source.section.message(fmt::format(
-        "it acts within a time of {:.3g}, which is too fast for explicit steps of {:.3g}; {}, or "
-        "set time.max_dt",
+        "it acts within a time of {:.3g}, and so cuts explicit steps to far below the {:.3g} "
+        "that the waves allow; {}",
         1 / fastest, step, source.is_stiff ? "choose an IMEX tableau" : "set stiff = true")));
   }
 }

@@ -115,6 +115,7 @@ class SolverSimulation final : public Simulation {
 
   void start() override { solver_.start(); }
   void resume(const Progress& progress) override { solver_.resume(progress); }
+  void look_ahead(double end) override { solver_.look_ahead(0, end); }
   void step(double until) override { solver_.step(until); }
 
   void read_conserved(int variable, std::span<double> nodal) const override {

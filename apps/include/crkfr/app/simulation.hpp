@@ -71,6 +71,9 @@ class Simulation {
   /// Continues a run from the state as it is. Collective; throws as `start` does.
   virtual void resume(const Progress& progress) = 0;
 
+  /// `Solver::look_ahead`, for a run from time zero.
+  virtual void look_ahead(double /*end*/) {}
+
   /// Takes one step, cut to end exactly at `until` if it would get there. Collective.
   /// On SolverError the state and the time are still those before the step.
   virtual void step(double until) = 0;

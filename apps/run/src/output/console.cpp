@@ -95,6 +95,14 @@ void Console::warn_of_entering_waves() {
   }
 }
 
+void Console::pass_on_warnings() {
+  const std::vector<std::string>& warnings = run_.simulation.report().warnings;
+  for (; warnings_passed_on_ < warnings.size() && run_.ranks.is_root(); ++warnings_passed_on_) {
+    clear_line();
+    warn(warnings[warnings_passed_on_]);
+  }
+}
+
 void Console::show_written(const std::string& path) {
   say(fmt::format("step {:>7}  t = {:<11.6g} wrote {}", run_.progress().steps, run_.progress().time,
                   path));

@@ -25,6 +25,8 @@ class Console {
   void show_progress();
   /// Once for each side, and also in a quiet run.
   void warn_of_entering_waves();
+  /// Those of the solver that are new, also in a quiet run.
+  void pass_on_warnings();
   void show_written(const std::string& path);
   void show_result(const RunResult& result);
 
@@ -37,6 +39,7 @@ class Console {
   bool is_terminal_;
   bool line_is_open_ = false;
   std::array<bool, 6> warned_sides_{};
+  std::size_t warnings_passed_on_ = 0;
   double first_fraction_;
   Stopwatch since_start_;
   Stopwatch since_line_;

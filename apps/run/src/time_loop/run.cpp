@@ -89,12 +89,14 @@ class TimeLoop {
 
   /// Returns the reason if it stops before the end.
   std::optional<std::string> advance(const OutputTimes& times) {
+    if (!is_done()) run_.simulation.look_ahead(run_.request.end_time);
     double target = times.after(run_.progress().time);
     while (!is_done()) {
       const Stopwatch stepping;
       run_.simulation.step(target);
       step_seconds_ += stepping.seconds();
       console_.warn_of_entering_waves();
+      console_.pass_on_warnings();
 
       const bool at_output = run_.progress().time >= target;
       if (at_output) target = times.after(run_.progress().time);

@@ -32,6 +32,15 @@ struct StepRates {
   double inverse_width;
 };
 
+/// A reaction that can travel as a front, at one point.
+template <class T>
+struct Reaction {
+  /// The share of the fuel that is left.
+  T fuel;
+  /// The share of that which burns in a unit of time.
+  T rate;
+};
+
 /// What an equation's `outlet_state` learns of one point of an outlet.
 template <class T, int Variables, int Dim>
 struct Outlet {

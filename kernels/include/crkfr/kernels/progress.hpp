@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <limits>
 #include <stdexcept>
+#include <string>
 #include <vector>
 
 namespace crkfr {
@@ -42,6 +43,9 @@ struct StepReport {
   /// By Side: whether a wave has entered where the side is `extrapolate`, which has no data for it.
   /// It is looked for in every eighth step, and stays set until the state or an input is changed.
   std::array<bool, 6> wave_entered{};
+  /// What a Solver has found doubtful so far, each kind once, with its place and likely cause. The
+  /// list is emptied when the state or an input is changed.
+  std::vector<std::string> warnings{};
 };
 
 /// A state that is not finite or not admissible, or a step that could not be completed.

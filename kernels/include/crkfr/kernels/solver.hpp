@@ -1,11 +1,14 @@
 #pragma once
 
+#include <crkfr/kernels/detail/stepping/timetable.hpp>
+#include <crkfr/kernels/detail/stepping/watch.hpp>
 #include <crkfr/kernels/workspace.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <string>
+#include <vector>
 
 namespace crkfr {
 
@@ -18,6 +21,30 @@ class Solver : public Workspace<Eq, Target> {
  public:
   using Workspace<Eq, Target>::Workspace;
 
+  /// Looks through the given functions for a run from `start` to `end`, so that no step passes
+  /// over a pulse in them. Call it after they are set, and with the same times after a restart.
+  void look_ahead(double start, double end) {
+    const auto& inputs = this->inputs();
+    std::vector<detail::GivenSignal> signals;
+    const auto add = [&](const auto& sampler, int components, int side) {
+      if (!sampler.unsteady()) return;
+      const auto points =
+          detail::lookout_points(this->partition().mesh(), this->settings().degree, side);
+      signals.push_back(
+          {components, [=, this](double time) {
+             return detail::probe_of(this->space(), sampler, components, time)(points).all;
+           }});
+    };
+    add(inputs.forcing, Engine::M::variables, -1);
+    add(inputs.gravity, Engine::M::gravity_size, -1);
+    add(inputs.coefficients, Engine::M::coefficient_count, -1);
+    for (int side = 0; side < 2 * Engine::M::dimension; ++side) {
+      add(inputs.sides.at(side), Engine::M::variables + 1, side);
+    }
+    timetable_ = {signals, start, end};
+    end_of_run_ = end;
+  }
+
   /// Takes one step, cut to end exactly at `until` if it would get there. Collective.
   /// Throws SolverError if it cannot; the state and the time are then still the last good ones.
   void step(double until = std::numeric_limits<double>::infinity()) {
@@ -28,6 +55,10 @@ class Solver : public Workspace<Eq, Target> {
     }
 
     double limit = engine.step_limit();
+    if (const double wanted = std::min(time + limit, until), reach = timetable_.reach(time, wanted);
+        wanted - reach > absorbed_share * (reach - time)) {
+      until = reach;
+    }
     for (int attempt = 0;; ++attempt) {
       const bool arrives = limit * (1 + absorbed_share) >= until - time;
       const double dt = arrives ? until - time : limit;
@@ -47,11 +78,19 @@ class Solver : public Workspace<Eq, Target> {
         fail(cause, attempt);
       }
       const double hindsight = limit_in_hindsight(found);
-      if (fault == detail::Fault::none && (dt <= most_overshoot * hindsight || !may_retry)) {
-        return engine.accept_step(found);
+      const bool flares = fault == detail::Fault::none && source_flares(engine, found);
+      const bool is_too_long = flares || dt > most_overshoot * hindsight;
+      if (fault == detail::Fault::none && !(is_too_long && may_retry)) {
+        engine.accept_step(found);
+        return watch_.note_step(this->space(), engine, found, end_of_run_);
       }
-      limit = fault == detail::Fault::none ? std::max(hindsight, dt / most_shrinkage) : dt / 2;
-      engine.discard_step(this->space());
+      if (attempt == 0) watch_.note_rejection(this->space(), engine, found);
+      limit = dt / 2;
+      if (fault == detail::Fault::none) {
+        const double by_source = Engine::source_reach / found.values[Reduced::source_rate];
+        limit = std::clamp(std::min(hindsight, by_source), dt / most_shrinkage, limit);
+      }
+      engine.discard_step(this->space(), !flares);
     }
   }
 
@@ -75,6 +114,14 @@ class Solver : public Workspace<Eq, Target> {
            std::max(found.values[Reduced::wave_rate], found.values[Reduced::boundary_rate]);
   }
 
+  /// Whether the rate of an explicit source has changed much in the step, as friction from rest.
+  static bool source_flares(const Engine& engine, const Reduced& found) {
+    constexpr double most_change = 0.05;
+    return engine.dt * std::abs(found.values[Reduced::source_rate] - engine.source_rate()) >
+               most_change &&
+           engine.dt > 2 * engine.shortest_source_step();
+  }
+
   [[noreturn]] void fail(const std::string& cause, int retries) const {
     const Progress& progress = this->progress();
     throw SolverError(
@@ -82,6 +129,10 @@ class Solver : public Workspace<Eq, Target> {
         " from t = " + detail::to_text(progress.time) + " failed: " + cause +
         (retries > 0 ? ", even after " + std::to_string(retries) + " shorter tries" : ""));
   }
+
+  detail::Timetable timetable_;
+  double end_of_run_ = std::numeric_limits<double>::infinity();
+  detail::Watch<typename Workspace<Eq, Target>::Physics, Target> watch_;
 };
 
 }  // namespace crkfr

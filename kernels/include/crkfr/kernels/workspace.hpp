@@ -219,6 +219,8 @@ class Workspace {
     return *engine_;
   }
 
+  [[nodiscard]] const auto& inputs() const { return engine_->inputs; }
+
  private:
   friend struct detail::EngineAccess;
 

@@ -172,15 +172,19 @@ struct MultiIonMhd {
   }
 
   /// The fastest flow, and the fastest single-fluid wave. This is an estimate and not a bound: it
-  /// leaves out the electron pressure.
+  /// leaves out the electron pressure. A species feels only its share of the magnetic force, so a
+  /// thin one counts with no less than a third of the inertia that the field has to move.
   template <class T>
   CRKFR_FUNCTION Vec<T, 2> wave_speed(int axis, const State<T>& u) const {
     const Plasma<T> w = plasma(u);
+    const T mobility = sum(make_vec<Species>(
+        [&](int k) { return w.charge_share[k] * w.charge_share[k] * w.volume[k]; }));
     T fastest = T(c_h * c_h);
     detail::unrolled<Species>([&](int k) {
+      const T volume = min(w.volume[k], 3 * abs(mobility));
       fastest = max(fastest, detail::fast_speed_squared(T(species[k].gamma) * w.p[k] * w.volume[k],
-                                                        w.b_squared * w.volume[k],
-                                                        w.b[axis] * w.b[axis] * w.volume[k]));
+                                                        w.b_squared * volume,
+                                                        w.b[axis] * w.b[axis] * volume));
     });
     return {drift_speed(axis, u), sqrt(fastest)};
   }
@@ -328,27 +332,33 @@ struct MultiIonMhd {
     const auto temperature = make_vec<Species>(
         [&](int k) { return w.p[k] * w.volume[k] * T(1 / species[k].gas_constant); });
     State<T> s{};
+    const auto add = [&](int k, const T& rate, const Vec<T, 3>& drift, const T& heat) {
+      const int first = density(k) + 1;
+      s = replaced(s, slice<4>(s, first) + rate * join(drift, Vec<T, 1>{heat}), first);
+    };
     detail::unrolled<Species>([&](int k) {
       const double m_k = species[k].molar_mass;
-      const T electron_rate = T(species[k].C_electron / (T_e * std::sqrt(T_e))) * w.charge;
-      Vec<T, 3> friction = electron_rate * (w.mean_v - w.v[k]);
-      T heating = electron_rate * T(heat_capacity / m_k) * (T(T_e) - temperature[k]);
+      if (species[k].C_electron != 0) {
+        add(k, T(species[k].C_electron / (T_e * std::sqrt(T_e))) * w.charge * u[density(k)],
+            w.mean_v - w.v[k], T(heat_capacity / m_k) * (T(T_e) - temperature[k]));
+      }
+      // A pair shares its differences, or a large rate would turn their round-off into momentum.
       detail::unrolled<Species>([&](int l) {
-        if (l == k) return;
+        if (l <= k) return;
         const double m_l = species[l].molar_mass;
+        const T share_k = m_k / (m_k + m_l);
+        const T share_l = m_l / (m_k + m_l);
         const auto drift = w.v[l] - w.v[k];
         const T drift_squared = dot(drift, drift);
         // Stage values may have negative pressures, and the rate must stay a number.
-        const T reduced =
-            T(m_l / (m_k + m_l)) * abs(temperature[k]) + T(m_k / (m_k + m_l)) * abs(temperature[l]);
+        const T reduced = share_l * abs(temperature[k]) + share_k * abs(temperature[l]);
         const T thermal = abs(w.p[k] * w.volume[k]) + abs(w.p[l] * w.volume[l]);
         const T effective = reduced * (1 + T(drift_factor) * drift_squared / thermal);
-        const T rate = T(C_ion[k][l]) * u[density(l)] / (effective * sqrt(effective));
-        friction = friction + rate * drift;
-        heating += rate * (T(heat_capacity / (m_k + m_l)) * (temperature[l] - temperature[k]) +
-                           T(m_l / (m_k + m_l)) * drift_squared);
+        const T rate = u[density(k)] * u[density(l)] / (effective * sqrt(effective));
+        const T conducted = T(heat_capacity / (m_k + m_l)) * (temperature[l] - temperature[k]);
+        add(k, T(C_ion[k][l]) * rate, drift, share_l * drift_squared + conducted);
+        add(l, T(-C_ion[l][k]) * rate, drift, conducted - share_k * drift_squared);
       });
-      s = replaced(s, u[density(k)] * join(friction, Vec<T, 1>{heating}), density(k) + 1);
     });
     return s;
   }

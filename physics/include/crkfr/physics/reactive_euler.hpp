@@ -22,8 +22,8 @@ struct ReactiveEuler {
   double q0 = 25;
   double A = 164180;
   double T_A = 25;
-  /// Takes the dissipation off the reactant where it burns within a step, which keeps an
-  /// unresolved detonation from running ahead. Y may then fall slightly below zero.
+  /// Keeps an unresolved detonation from running ahead. It takes dissipation off the reactant where
+  /// that burns within a step, and slows the burning of gas that is hot only from mixing.
   bool reduced_dissipation = false;
 
   static std::vector<std::string> conserved_names() {
@@ -96,11 +96,20 @@ struct ReactiveEuler {
   }
 
   template <class T>
-  CRKFR_FUNCTION State<T> dissipation(int /*axis*/, const State<T>& a, const State<T>& b,
+  CRKFR_FUNCTION State<T> dissipation(int axis, const State<T>& a, const State<T>& b,
                                       const T& speed, const T& dt) const {
     State<T> speeds = make_vec<variables>([&](int) { return speed; });
-    if (reduced_dissipation) speeds[reactant] *= max(1 - dt * burn_rate(T(0.5) * (a + b)), T(0));
+    if (!reduced_dissipation) return speeds;
+    const State<T> mean = T(0.5) * (a + b);
+    // With less than the speed of the flow, the flux would take reactant from where there is none.
+    const T upwind = min(abs(mean[1 + axis] / mean[0]), speed);
+    speeds[reactant] = max(speed * (1 - dt * burn_rate(mean)), upwind);
     return speeds;
+  }
+
+  template <class T, int N>
+  CRKFR_FUNCTION Reaction<T> front_reaction(const Vec<T, N>& u) const {
+    return {u[reactant] / u[0], burn_rate(slice<variables>(u))};
   }
 
   [[nodiscard]] bool has_source() const { return A != 0; }
@@ -116,7 +125,15 @@ struct ReactiveEuler {
   template <class T>
   CRKFR_FUNCTION State<T> solve(const State<T>& known, const T& c) const {
     State<T> u = known;
-    u[reactant] = known[reactant] / (1 + c * burn_rate(known));
+    T burning = c * burn_rate(known);
+    if (reduced_dissipation) {
+      // Gas burns fast only if it would also do so without the heat of what is already burnt.
+      constexpr double slow_burning = 0.05;
+      State<T> fresh = known;
+      fresh[reactant] = known[0];
+      burning = min(burning, max(c * burn_rate(fresh), T(slow_burning)));
+    }
+    u[reactant] = known[reactant] / (1 + burning);
     return u;
   }
 

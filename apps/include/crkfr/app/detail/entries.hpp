@@ -137,7 +137,7 @@ EquationEntry reactive_euler() {
                       {"A", "rate factor in A exp(-T_A / T)", {usual.A}, Range::at_least(0)},
                       {"T_A", "activation temperature", {usual.T_A}, Range::at_least(0)},
                       {"reduced_dissipation",
-                       "true: less dissipation of the reactant where it burns",
+                       "true: keeps an unresolved detonation from running ahead",
                        {0},
                        {0, 1}}},
        .zero_by_default = velocities(Dim)},

@@ -94,13 +94,20 @@ struct AddedToSolve : AddedSource<Eq, Term> {
     const OwnVariables<Eq, T> start = slice<Eq::variables>(known);
     OwnVariables<Eq, T> u = start;
     auto searching = is_finite(known);
+    T previous = crkfr::detail::Limits<T>::huge;
     for (int i = 0; i < most_iterations && any(searching); ++i) {
       OwnVariables<Eq, T> next = start + c * this->added(replaced(known, u));
       if (this->has_own_source) next = Eq::solve(own_state<Eq>(replaced(known, next)), c);
       const auto change = next - u;
       constexpr double round_off = 16 * crkfr::detail::Limits<T>::epsilon;
       u = select(searching, next, u);
-      searching = searching && dot(change, change) > round_off * round_off * dot(next, next);
+      // Each variable settles on its own scale, unless it is only the round-off of others.
+      using crkfr::detail::magnitude;
+      const T share = crkfr::detail::largest_share(change, magnitude(next) + magnitude(start));
+      searching =
+          searching && share > round_off &&
+          (share < 0.9 * previous || dot(change, change) > round_off * round_off * dot(next, next));
+      previous = share;
     }
     return select(searching, T(NAN) * u, u);
   }

@@ -26,6 +26,10 @@ struct Options {
   bool tolerates_nothing;
   bool has_source;
   bool is_implicit;
+  /// Whether this step looks for reaction zones that are too thin.
+  bool probes_reaction;
+  /// The first so many variables make up `amplitude`.
+  int amplitude_variables;
   int stages;
   int team_size;
   /// Bit 0 is the equation's indicator, bit v + 1 is variable v.
@@ -33,6 +37,8 @@ struct Options {
   double indicator_threshold;
   double alpha_max;
   double amplitude;
+
+  [[nodiscard]] CRKFR_FUNCTION bool solves() const { return has_source && is_implicit; }
 };
 
 /// Whether an equation's kernels can be held to few registers without spilling them: it is no

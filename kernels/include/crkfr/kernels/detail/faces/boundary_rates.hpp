@@ -60,8 +60,10 @@ struct BoundaryRateKernel {
         }
         rate = select(scheme.given_model.is_admissible(u), rate, huge);
         fastest = select(dirichlet, max(rate, fastest), fastest);
-        unrolled<M::variables>(
-            [&](int v) { amplitude = select(dirichlet, max(abs(u[v]), amplitude), amplitude); });
+        unrolled<M::variables>([&](int v) {
+          if (v >= scheme.options.amplitude_variables) return;
+          amplitude = select(dirichlet, max(abs(u[v]), amplitude), amplitude);
+        });
       }
       result[Rates::largest] = max(fastest, result[Rates::largest]);
     }

@@ -20,6 +20,14 @@ struct Treatment {
   static constexpr int at_risk = 3;
 };
 
+/// What the implicit stages found in an element, in rising order.
+struct StageVerdict {
+  static constexpr int sound = 0;
+  /// They have left a node that breaks a constraint.
+  static constexpr int overshot = 1;
+  static constexpr int unsolved = 2;
+};
+
 /// Where things lie among the components of each field.
 template <class Eq>
 struct Layout {
@@ -65,7 +73,10 @@ struct Layout {
     static constexpr int fault = minima + M::constraint_count;
     static constexpr int tolerated = fault + 1;
     static constexpr int extremes = tolerated + 1;  ///< see `signed_fractions`
-    static constexpr int size = extremes + 2 * M::fraction_count;
+    static constexpr int source_rate = extremes + 2 * M::fraction_count;
+    /// The spacing of nodes over the width of a reaction zone.
+    static constexpr int thinness = source_rate + int{has_source<Eq>};
+    static constexpr int size = thinness + int{has_front_reaction<Eq>};
   };
 
   struct Blend {
@@ -129,7 +140,7 @@ struct Fields {
   Of<M::face_size> face_fluxes{};
   Of<L::Summary::size> summaries{};
   Of<L::Diagnostics::size> diagnostics{};
-  /// 1 for an element in whose stages an implicit solve failed.
+  /// The StageVerdict of each element.
   Of<1> unsolved{};
 
   // With a limiter only.

@@ -1,151 +1,53 @@
 #pragma once
 
-#include <crkfr/core/dual.hpp>
-#include <crkfr/core/portability.hpp>
-#include <crkfr/kernels/detail/model.hpp>
+// Solves u = known + c s(u), in each lane on its own. No test compares one variable with another,
+// so the units do not matter.
 
-#include <KokkosBatched_LU_Decl.hpp>
-#include <KokkosBatched_LU_Serial_Impl.hpp>
-#include <KokkosBatched_Trsv_Decl.hpp>
-
-// With these two, Kokkos Kernels' serial routines factorise one matrix per lane at once.
-template <class Real, int Lanes>
-struct KokkosBatched::MagnitudeScalarType<crkfr::Pack<Real, Lanes>> {
-  using type = double;
-};
-
-template <class Real, int Lanes>
-class CRKFR_DETAIL_TRAITS_NAMESPACE::ArithTraits<crkfr::Pack<Real, Lanes>> {
- public:
-  static KOKKOS_FUNCTION crkfr::Pack<Real, Lanes> conj(const crkfr::Pack<Real, Lanes>& x) {
-    return x;
-  }
-
-  /// LU names this only to shift small pivots, which we never ask for.
-  static KOKKOS_FUNCTION double real(const crkfr::Pack<Real, Lanes>& x) {
-    return static_cast<double>(x[0]);
-  }
-};
+#include <crkfr/kernels/detail/implicit/damped_newton.hpp>
 
 namespace crkfr::detail {
 
-/// Overwrites `x` with the solution of matrix * solution = x. LU does not pivot and reports
-/// nothing: a zero pivot shows as a solution that is not finite.
-template <class T, int N>
-CRKFR_FUNCTION void solve_dense(Vec<T, N * N>& matrix, Vec<T, N>& x) {
-  namespace kb = KokkosBatched;
-  using Unmanaged = Kokkos::MemoryTraits<Kokkos::Unmanaged>;
-  using Trsv = kb::Algo::Trsv::Unblocked;
-  const Kokkos::View<T[N][N], Kokkos::LayoutRight, Kokkos::AnonymousSpace, Unmanaged> a(
-      matrix.items);
-  const Kokkos::View<T[N], Kokkos::LayoutRight, Kokkos::AnonymousSpace, Unmanaged> b(x.items);
-  kb::SerialLU<kb::Algo::LU::Unblocked>::invoke(a);
-  kb::SerialTrsv<kb::Uplo::Lower, kb::Trans::NoTranspose, kb::Diag::Unit, Trsv>::invoke(1.0, a, b);
-  kb::SerialTrsv<kb::Uplo::Upper, kb::Trans::NoTranspose, kb::Diag::NonUnit, Trsv>::invoke(1.0, a,
-                                                                                           b);
-}
-
-template <class Eq>
-constexpr auto stiff_list() {
-  if constexpr (has_stiff_components<Eq>) {
-    return Eq::stiff_components();
-  } else {
-    Vec<int, Eq::variables> all{};
-    for (int v = 0; v < Eq::variables; ++v) all[v] = v;
-    return all;
-  }
-}
-
-// The list reaches kernels as plain numbers, so that an equation may give it in a host function.
-template <class Eq>
-inline constexpr int stiff_count = decltype(stiff_list<Eq>())::size;
-template <class Eq, int I>
-inline constexpr int stiff_component = stiff_list<Eq>()[I];
-
-template <class Eq, int... I>
-CRKFR_FUNCTION constexpr auto stiff_components(std::integer_sequence<int, I...> /*positions*/) {
-  return Vec<int, sizeof...(I)>{stiff_component<Eq, I>...};
-}
-
-/// (damping + G')^-1 G, for G(u) = u - known - c s(u). Components that are not stiff take a
-/// fixed-point step.
+/// Iterates u <- known + c s(u), which needs no Jacobian, as long as that gains a digit each time.
+/// Returns the lanes in which it has found the solution `u`.
 template <class Eq, class T, int N>
-CRKFR_FUNCTION auto newton_correction(const Eq& equation, const Vec<T, N>& u,
-                                      const Vec<T, Eq::variables>& residual, const T& c,
-                                      const T& damping) {
-  constexpr int count = stiff_count<Eq>;
-  constexpr auto stiff = stiff_components<Eq>(Indices<count>{});
-  Vec<T, count * count> jacobian;
-  for (int column = 0; column < count; ++column) {
-    const int seeded = pick(stiff, column);
-    const auto s =
-        equation.source(make_vec<N>([&](int v) { return Dual<T>(u[v], v == seeded ? 1 : 0); }));
-    unrolled<count>([&](int row) {
-      jacobian[row * count + column] =
-          (row == column ? 1 + damping : T(0)) - c * s[stiff[row]].slope;
-    });
+CRKFR_FUNCTION auto iterate_mild_source(const Eq& equation, const Vec<T, N>& known, const T& c,
+                                        Vec<T, Eq::variables>& u) {
+  const auto start = slice<Eq::variables>(known);
+  u = start;
+  T previous = Limits<T>::huge;
+  typename T::mask_type converged{};
+  for (auto gains = !converged; any(gains);) {
+    const auto next = start + c * equation.source(replaced(known, u));
+    const T change = largest_share(next - u, magnitude(next) + magnitude(start));
+    u = select(gains, next, u);
+    gains = gains && change < 0.1 * previous && is_finite(next);
+    converged = converged || (gains && change <= solve_tolerance<T>);
+    gains = gains && !converged;
+    previous = change;
   }
-  auto part = make_vec<count>([&](int row) { return residual[stiff[row]]; });
-  solve_dense(jacobian, part);
-  auto correction = (1 / (1 + damping)) * residual;
-  unrolled<count>([&](int row) { correction[stiff[row]] = part[row]; });
-  return correction;
+  return converged;
 }
 
-/// Solves u = known + c s(u) by damped Newton, in each lane on its own; NaN where that fails.
-///
-/// A rate that falls as it heats, such as Coulomb friction, sends plain Newton steps the wrong
-/// way, and shortening them does not help. So the damping goes on the Jacobian's diagonal: a damped
-/// step is a backward Euler step of u' = -G(u), which flows to the physical root. The damping is
-/// zero as long as steps do what their linearisation promised.
-///
-/// It stops on the size of the update, because a stiff residual has a round-off floor far above
-/// that of u. Convergence is quadratic, so the last update leaves only round-off.
+/// The general solve; NaN where it fails. If Newton's method does not find the root at once, it
+/// follows the root from a tiny c upwards.
 template <class Eq, class T, int N>
 CRKFR_DETAIL_OUTLINED Vec<T, Eq::variables> newton_solve(const Eq& equation, const Vec<T, N>& known,
                                                          const T& c) {
-  using Variables = Vec<T, Eq::variables>;
-  constexpr int most_iterations = 200;
-  constexpr double tolerance = Limits<T>::single ? 1e-4 : 1e-9;
-  const auto magnitude = [](const Variables& x) {
-    return make_vec<Eq::variables>([&](int v) { return abs(x[v]); });
-  };
-  const auto norm = [&](const Variables& x) { return sum(magnitude(x)); };
+  Vec<T, Eq::variables> root;
+  auto lacks_root = !iterate_mild_source(equation, known, c, root);
+  if (!any(lacks_root)) return root;
 
-  Variables u = slice<Eq::variables>(known);
-  Variables residual = -c * equation.source(known);
-  T damping = 0;
-  auto searching = is_finite(residual);
-  auto converged = searching && !searching;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    const Variables correction =
-        newton_correction(equation, replaced(known, u), residual, c, damping);
-    const Variables trial = u - correction;
-    const Variables sizes = magnitude(trial) + magnitude(slice<Eq::variables>(known));
-    const T noise = 16 * Limits<T>::epsilon * sum(sizes);
-    auto done = searching && damping == 0 && is_finite(trial);
-    unrolled<Eq::variables>(
-        [&](int v) { done = done && abs(correction[v]) <= tolerance * sizes[v] + noise; });
-    u = select(done, trial, u);
-    converged = converged || done;
-    searching = searching && !done;
-    if (!any(searching)) break;
-
-    const Variables at_trial =
-        trial - slice<Eq::variables>(known) - c * equation.source(replaced(known, trial));
-    const T surprise = norm(at_trial - damping * correction) / norm(residual);
-    const T length = norm(correction) / sum(sizes);
-    // After so short a step, a surprise is the round-off of the residual.
-    const auto negligible = length < 1e-4 && is_finite(at_trial);
-    const auto downstream = dot(correction, residual) > 0 || length < 1e-3;
-    const auto accepted = searching && (negligible || (surprise < 0.5 && downstream));
-    u = select(accepted, trial, u);
-    residual = select(accepted, at_trial, residual);
-    const T relaxed = damping * select(negligible, T(0.01), max(surprise, 1e-3));
-    damping = select(accepted, select(relaxed < 0.01, T(0), relaxed),
-                     max(max(8 * norm(residual) / norm(u), 4 * damping), 1));
+  constexpr double lowest_share = 0x1p-52;
+  auto guess = slice<Eq::variables>(known);
+  CRKFR_DETAIL_KEEP_LOOP
+  for (int rung = -1; rung <= 26 && any(lacks_root); ++rung) {
+    const double share = rung < 0 ? 1 : lowest_share * static_cast<double>(1ULL << (2 * rung));
+    const auto found = DampedNewton<Eq, T, N>(equation, known, share * c, guess).solve(lacks_root);
+    root = select(lacks_root, found, root);
+    if (rung >= 0) guess = found;
+    lacks_root = lacks_root && (rung < 0 ? !is_finite(found) : is_finite(found));
   }
-  return select(converged, u, T(NAN) * u);
+  return root;
 }
 
 /// The equation's own solve, or else Newton's.

@@ -25,6 +25,8 @@ struct BlendingKernel {
   Scheme<Eq, Target> scheme;
   In<Target, Summary::size> summaries;
   Out<Target, Layout<Eq>::Blend::size> blend;
+  /// Of this step's stages; no field if they have yet to run.
+  In<Target, 1> verdicts;
 
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> /*unused*/,
                                  int batch) const {
@@ -79,6 +81,15 @@ struct BlendingKernel {
     } else {
       at_risk = at_risk || troubled || nearby_alpha > 0;
     }
+    if constexpr (has_source<Eq>) {
+      if (verdicts.data != nullptr) {
+        // An element at risk overshoots for its steepness, and the final limiter sees to that.
+        const auto gives_way = verdicts[batch](0) >= select(at_risk, Value(StageVerdict::unsolved),
+                                                            Value(StageVerdict::overshot));
+        at_risk = at_risk || gives_way;
+        alpha = select(gives_way, Value(1), alpha);
+      }
+    }
     const Value least = select(is_cold || Value(options.is_sharp) > 0, Value(Treatment::scaled),
                                Value(Treatment::none));
     const Value treatment = select(at_risk, Value(Treatment::at_risk),
@@ -89,9 +100,13 @@ struct BlendingKernel {
 
 template <class Eq, class Target>
 void launch_blending(const typename Target::execution_space& space,
-                     const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields) {
-  launch_crews<Target>("crkfr::blending", space, scheme.grid.batches, 1, scheme.options.team_size,
-                       BlendingKernel<Eq, Target>{scheme, fields.summaries, fields.blend});
+                     const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
+                     bool after_stages) {
+  In<Target, 1> verdicts{};
+  if (after_stages) verdicts = fields.unsolved;
+  launch_crews<Target>(
+      "crkfr::blending", space, scheme.grid.batches, 1, scheme.options.team_size,
+      BlendingKernel<Eq, Target>{scheme, fields.summaries, fields.blend, verdicts});
 }
 
 }  // namespace crkfr::detail

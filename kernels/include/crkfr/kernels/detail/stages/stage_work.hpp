@@ -136,10 +136,29 @@ struct StageWork {
   CRKFR_FUNCTION void finish(int node, const Residual& residual) const {
     const int last = plan.stages - 1;
     Variables u = step.template load<variables>(node);
-    add_scaled(u, plan.dt,
-               lifted(scheme.grid, shape, scheme.grid.basis().lift, s.flux_traces, batch, node));
+    const Variables own_half =
+        lifted(scheme.grid, shape, scheme.grid.basis().lift, s.flux_traces, batch, node);
+    add_scaled(u, plan.dt, own_half);
     if (plan.needs_flux[last]) add_scaled(u, plan.flux_terms[plan.stages][last], residual());
     step.store(node, u);
+    if constexpr (has_source<Eq> && M::named_constraints > 0) {
+      if (scheme.options.is_sharp && scheme.options.solves()) {
+        check_overshoot(node, replaced(s.stage.load(node), u - plan.dt * own_half));
+      }
+    }
+  }
+
+  /// The weights of a tableau extrapolate, so a source that flares up within the step can take
+  /// more than there is. `u` is the new state but for the jumps on the faces.
+  CRKFR_FUNCTION void check_overshoot(int node, const State& u) const {
+    const auto values = model.constraints(u);
+    unrolled<M::named_constraints>(
+        [&](int k) { note(node, M::breaks(k, values[k]), StageVerdict::overshot); });
+  }
+
+  CRKFR_FUNCTION void note(int node, const typename Value::mask_type& lanes, int verdict) const {
+    Value& worst = s.unsolved(0, node);
+    worst = select(lanes, max(worst, Value(verdict)), worst);
   }
 
   /// Publishes what is known only after the last stage.
@@ -188,7 +207,7 @@ struct StageWork {
         if (c == Real(0)) return forcing + model.equation.source(known);
         const Variables solution = solve_source(model.equation, known, Value(c));
         s.stage.store(node, solution);
-        s.unsolved(0, node) += solve_failure(known, solution);
+        note(node, solve_failure(known, solution) > 0, StageVerdict::unsolved);
         // Evaluating a stiff source at the solution would amplify its round-off.
         return forcing + plan.inverse_diagonal[i] * (solution - slice<variables>(known));
       }

@@ -38,6 +38,8 @@ class Engine {
   using M = Model<Eq>;
   using Space = typename Target::execution_space;
   static constexpr double epsilon = Limits<typename Target::value_type>::epsilon;
+  /// The step times the rate of an explicit source.
+  static constexpr double source_reach = 0.25;
   using Reduced = Reduction<M::constraint_count, M::fraction_count>;
   static_assert(M::fraction_count <= max_mass_fractions, "crkfr: too many mass fractions");
 
@@ -57,6 +59,10 @@ class Engine {
         inputs(space, tables, settings),
         inverse_width_(largest_inverse_width(mesh)),
         outer_weight_(quadrature(settings.points, settings.degree + 1).weights[0]) {
+    // The other variables may have other units than the one that the indicator looks at.
+    const bool senses_first =
+        scheme.options.is_sharp && scheme.options.indicator_bits == 1 && !has_indicator<Eq>;
+    scheme.options.amplitude_variables = senses_first ? 1 : M::variables;
     scheme.sides.first_solid_ghost = tables.solid_faces.first;
     for (int d = 0; d < M::dimension; ++d) {
       scheme.sides.lengths[d] = mesh.axis(d).upper() - mesh.axis(d).lower();
@@ -76,6 +82,7 @@ class Engine {
   void adopt_state(const Space& space, bool fresh) {
     scheme.model = scheme.given_model;
     scheme.sides.probed = 0;
+    scheme.options.probes_reaction = false;
     scheme.options.has_source = scheme.given_model.source_is_active();
     inputs.reset(space, scheme, fields, progress.time);
     if constexpr (M::auxiliaries > 0) {
@@ -108,8 +115,23 @@ class Engine {
     diagnosed = true;
   }
 
+  [[nodiscard]] double step_limit() const { return std::min(wave_limit(), source_limit()); }
+
+  /// The longest step that resolves an explicit source.
+  [[nodiscard]] double source_limit() const {
+    return std::max(source_reach / source_rate(), shortest_source_step());
+  }
+
+  [[nodiscard]] double source_rate() const { return present_.values[Reduced::source_rate]; }
+
+  /// A source such as -sqrt(u) gets ever faster as u runs out, and must not stop time.
+  [[nodiscard]] double shortest_source_step() const {
+    const double by_waves = wave_limit();
+    return std::isfinite(by_waves) ? 1e-6 * by_waves : 1e-12 * std::abs(progress.time);
+  }
+
   /// The longest step that stability allows and, with a limiter, the subcell scheme's positivity.
-  [[nodiscard]] double step_limit() const {
+  [[nodiscard]] double wave_limit() const {
     double dt = std::min(settings.cfl_safety * settings.cfl.value() / rate(Reduced::wave_rate),
                          settings.max_dt);
     if (scheme.options.limited) {
@@ -134,6 +156,7 @@ class Engine {
                                   discarded_ < 2;
     if constexpr (M::fraction_count > 0) follow_fractions();
     if constexpr (has_begin_step<Eq>) scheme.model.equation.begin_step(rates());
+    scheme.options.probes_reaction = watches_reaction && progress.steps % 8 == 0;
     aim_wave_probe(scheme, progress.steps, report, present_.values[Reduced::wave_rate]);
     inputs.advance(space, scheme, fields, tableau, progress.time, dt, end);
     if (balance) balance->begin_step(space);
@@ -146,10 +169,10 @@ class Engine {
     summary_exchange_.start(space);
   }
 
-  void finish_blending(const Space& space) {
+  void finish_blending(const Space& space, bool after_stages = false) {
     if (!scheme.options.limited) return;
     summary_exchange_.finish(space);
-    launch_blending(space, scheme, fields);
+    launch_blending(space, scheme, fields, after_stages);
     if (balance) balance->settle_blending(space);
   }
 
@@ -177,14 +200,19 @@ class Engine {
   }
 
   /// All of a step but its verdict. Batches next to another rank go first, so that the stages of
-  /// the others hide the exchange.
+  /// the others hide the exchange. But implicit stages all come before the blending, which gives
+  /// an element to the subcells if they fail in it.
   Reduced attempt_step(const Space& space) {
+    const Options& options = scheme.options;
+    const bool awaits_stages = options.solves() && options.limited && !options.subcells_only;
+    const int early = awaits_stages ? tables.batches : tables.border_batches;
     start_blending(space);
-    stages(space, 0, tables.border_batches);
-    finish_blending(space);
+    stages(space, 0, early);
+    finish_blending(space, awaits_stages);
+    launch_thinness(space, scheme, fields);
     subcells(space);
     trace_exchange.start(space);
-    stages(space, tables.border_batches, tables.batches);
+    stages(space, early, tables.batches);
     faces(space);
     update(space, {});
     return collect(space);
@@ -193,6 +221,7 @@ class Engine {
   /// The diagnostics of all ranks.
   Reduced collect(const Space& space, bool measures_amplitude = false) const {
     launch_boundary_rates(space, scheme, fields);
+    launch_source_rates(space, scheme, fields);
     Reduced found = reduce_diagnostics(space, scheme, fields, measures_amplitude);
     if (communicator) communicator->all_reduce(found.values, Reduced::maxima);
     return found;
@@ -212,6 +241,13 @@ class Engine {
     if (found.values[Reduced::fault] == Fault::none) return {};
     return describe_fault(space, scheme, fields, inputs.host_sites(), partition, communicator.get(),
                           in_next);
+  }
+
+  /// The middle of the element in which one of the `Layout::Diagnostics` is largest. Collective.
+  [[nodiscard]] std::string place_of_largest(const Space& space, int component) const {
+    return to_text(find_largest(space, scheme, fields, inputs.host_sites(), partition,
+                                communicator.get(), component),
+                   M::dimension);
   }
 
   void accept_step(const Reduced& found) {
@@ -234,10 +270,11 @@ class Engine {
         {.on_next = false, .correct = false, .limit_nodes = false, .scale_traces = scale_traces});
   }
 
-  /// The attempt has overwritten the diagnostics of the present state, but not the state.
-  void discard_step(const Space& space) {
+  /// The attempt has overwritten the diagnostics of the present state, but not the state. The next
+  /// one is more `cautious`, unless only its accuracy was in doubt.
+  void discard_step(const Space& space, bool cautious = true) {
     diagnose_present(space, false);
-    ++discarded_;
+    if (cautious) ++discarded_;
     ++progress.rejected_steps;
   }
 
@@ -264,6 +301,7 @@ class Engine {
   FractionExtremes sampled_extremes;
   /// Whether the caller has changed anything since the run began or resumed.
   bool is_steered = false;
+  bool watches_reaction = has_front_reaction<Eq>;
   Progress progress;
   StepReport report;
   /// False once the state or an input has been changed from outside.

@@ -54,6 +54,26 @@ FaultSite find_fault(const typename Target::execution_space& space,
   return {};
 }
 
+/// Where a component of the diagnostics is largest. Collective.
+template <class Eq, class Target>
+Point find_largest(const typename Target::execution_space& space, const Scheme<Eq, Target>& scheme,
+                   const Fields<Eq, Target>& fields, const Sites<Eq::dimension>& sites,
+                   const Partition& partition, Communicator* communicator, int component) {
+  const HostRows<Target> diagnostics(space, fields.diagnostics.any(), scheme.grid.batches);
+  FaultSite site;
+  for (int element = 0; element < scheme.grid.elements; ++element) {
+    if (!(diagnostics(element, component, 0) > site.value)) continue;
+    const auto x =
+        0.5 * (sites.position(element, 0) + sites.position(element, sites.shape.nodes() - 1));
+    site = {.element = static_cast<double>(partition.elements()[element]),
+            .value = diagnostics(element, component, 0),
+            .position = {x[0], x[1], x[2]}};
+  }
+  double largest = site.value;
+  if (communicator != nullptr) communicator->all_reduce(std::span(&largest, 1), 1);
+  return first_on_any_rank(site.value == largest ? site : FaultSite{}, communicator).position;
+}
+
 /// Collective.
 template <class Eq, class Target>
 std::string describe_fault(const typename Target::execution_space& space,

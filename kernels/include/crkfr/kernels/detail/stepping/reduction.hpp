@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/kernels/detail/fields/fields.hpp>
+#include <crkfr/kernels/detail/stepping/source_rates.hpp>
 
 namespace crkfr::detail {
 
@@ -15,7 +16,9 @@ struct Reduction {
   static constexpr int amplitude = 4;
   static constexpr int alpha = 5;
   static constexpr int fault = 6;
-  static constexpr int wave_enters = 7;  ///< by Side
+  static constexpr int source_rate = 7;
+  static constexpr int thinness = 8;
+  static constexpr int wave_enters = 9;  ///< by Side
   static constexpr int negated_minima = wave_enters + 6;
   /// Of the mass fractions, negated likewise: at the nodes, and in the given boundary states.
   static constexpr int extremes = negated_minima + Constraints;
@@ -96,6 +99,13 @@ struct ReductionKernel {
     raise(Reduced::subcell_rate, sum(slice<M::dimension>(own, Diagnostics::subcell_rates)));
     raise(Reduced::drift_rate, own[Diagnostics::drift_rate]);
     raise(Reduced::fault, own[Diagnostics::fault]);
+    if constexpr (has_source_rate<Eq>) {
+      if (scheme.options.has_source && !scheme.options.is_implicit)
+        raise(Reduced::source_rate, own[Diagnostics::source_rate]);
+    }
+    if constexpr (has_front_reaction<Eq>) {
+      if (scheme.options.probes_reaction) raise(Reduced::thinness, own[Diagnostics::thinness]);
+    }
     count(Reduced::tolerated, own[Diagnostics::tolerated]);
     unrolled<M::constraint_count>(
         [&](int k) { raise(Reduced::negated_minima + k, -own[Diagnostics::minima + k]); });
@@ -105,7 +115,7 @@ struct ReductionKernel {
       raise(Reduced::alpha, blend[batch](L::Blend::alpha));
       count(Reduced::blended, blend[batch](L::Blend::alpha));
     }
-    for (int v = 0; v < M::variables && measures_amplitude; ++v) {
+    for (int v = 0; v < scheme.options.amplitude_variables && measures_amplitude; ++v) {
       raise(Reduced::amplitude, abs(summaries[batch](L::Summary::mean + v)));
     }
   }

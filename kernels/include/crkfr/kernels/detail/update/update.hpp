@@ -90,12 +90,13 @@ struct UpdateKernel {
 
     const bool after_stages =
         has_source<Eq> && phases.on_next && !(phases.correct && scheme.options.subcells_only);
-    Value unsolved = after_stages ? failed_solves[batch](0) : Value(0);
+    Value unsolved = after_stages ? failure_so_far(batch) : Value(0);
     if (phases.correct && !scheme.options.subcells_only) correct(work, s);
     if (phases.correct && scheme.options.limited) {
       unsolved += blend_in_subcells(work, s);
       // A later launch that only limits must not lose the failure.
-      if constexpr (has_source<Eq>) crew.once([&] { failed_solves[batch](0) = unsolved; });
+      if constexpr (has_source<Eq>)
+        crew.once([&] { failed_solves[batch](0) = StageVerdict::unsolved * unsolved; });
     }
     typename Work::Mask mends{};
     if (phases.limit_nodes && scheme.options.limited) {
@@ -113,6 +114,14 @@ struct UpdateKernel {
       crew.each_once(scheme.grid.shape.nodes(),
                      [&](int node) { stored.store(node, s.u.template load<variables>(node)); });
     }
+  }
+
+  /// 1 where a solve has failed. One in the stages does not count if the subcells replace them.
+  [[nodiscard]] CRKFR_FUNCTION Value failure_so_far(int batch) const {
+    auto fails = failed_solves[batch](0) >= StageVerdict::unsolved;
+    if (phases.correct && scheme.options.limited)
+      fails = fails && blend[batch](L::Blend::alpha) < 1;
+    return select(fails, Value(1), Value(0));
   }
 
   /// A point on one of the element's faces.
