@@ -33,7 +33,7 @@ target_compile_options(crkfr_test_core PRIVATE -O0)
 crkfr_own_target(crkfr_test_core)
 add_test(NAME core COMMAND crkfr_test_core)
 
-add_executable(crkfr_test_physics physics/test_physics.cpp physics/test_riemann.cpp
+add_executable(crkfr_test_physics physics/test_newton.cpp physics/test_physics.cpp physics/test_riemann.cpp
                                   physics/test_two_phase.cpp)
 target_link_libraries(crkfr_test_physics PRIVATE crkfr_test_main)
 crkfr_kernel_target(crkfr_test_physics)

@@ -80,6 +80,17 @@ Tube tube_of(const std::string& equation, const Units& u) {
             0,
             walls};
   }
+  if (equation == "two_phase") {
+    return {{0.7, 1, 0.2, 1, 0.1, 0.1, 0.8},
+            {0.1, 0.8, 0.1, 0.2, 0.05, 0.1, 0.2},
+            {1, rho, v, p, rho, v, p},
+            {{"gamma", {3, 1.4}},
+             {"p_inf", {0.5 * p, 0}},
+             {"drag", {1e3 * rho / u.time}},
+             {"pressure_relaxation", {1e3 / (p * u.time)}}},
+            0,
+            outlets};
+  }
   if (equation == "glm_mhd") {
     return {{1, 0.2, 0, 0.1, 1, 0.75, 1, 0, 0},
             {0.125, 0.1, 0, 0, 0.1, 0.75, -1, 0, 0},
@@ -140,9 +151,9 @@ Measured run_in(const Units& units, const std::string& equation, BoundaryKind fa
 }  // namespace
 
 TEST_CASE("a change of units changes neither the result nor the steps", "[units]") {
-  const std::string equation =
-      GENERATE("advection", "variable_advection", "burgers", "quartic", "jin_xin", "euler",
-               "reactive_euler", "ten_moment", "shear_shallow_water", "glm_mhd", "multi_ion_mhd");
+  const std::string equation = GENERATE(
+      "advection", "variable_advection", "burgers", "quartic", "jin_xin", "euler", "reactive_euler",
+      "ten_moment", "shear_shallow_water", "glm_mhd", "multi_ion_mhd", "two_phase");
   const auto reconstruction = GENERATE(Reconstruction::sharp, Reconstruction::muscl_hancock);
   std::mt19937 random(15);
   const auto factor = [&] {

@@ -28,6 +28,12 @@ CRKFR_FUNCTION T largest_share(const Vec<T, N>& x, const Vec<T, N>& scales) {
   return largest;
 }
 
+/// Whether the correction that would follow these two, as shares of the scales, is round-off.
+template <class T>
+CRKFR_FUNCTION auto leaves_round_off(const T& latest, const T& previous) {
+  return latest * latest <= Limits<T>::epsilon * min(previous, 1);
+}
+
 /// Newton's method for G(u) = u - known - c s(u) = 0.
 ///
 /// A rate that falls as it heats, such as Coulomb friction, sends plain Newton steps the wrong
@@ -131,8 +137,9 @@ class DampedNewton {
                           outcome.length < 1e-2;
     Mask accepted = is_finite(next) && (is_noise || !(outcome.surprises() || runs_upstream));
     if (any(searching_ && outcome.contraction > 0.5)) end_at_round_off(outcome, is_noise);
-    if (any(searching_ && is_tiny))
+    if (any(searching_ && is_tiny)) {
       accepted = (accepted && !is_tiny) || (is_tiny && !meets_jump(is_tiny, at_trial));
+    }
     accepted = accepted && !leaves;
     is_confined_ = is_confined_ && !(leaves && is_tiny);
 
@@ -165,19 +172,23 @@ class DampedNewton {
     constexpr int most_corrections = 16;
     Variables taken = step_;
     T length = largest_share(next, sizes);
+    T previous = largest_share(step_, sizes);
     for (int i = 0; i < most_corrections; ++i) {
-      const Mask arrives = gains && is_negligible(next);
+      const Mask is_close = gains && is_negligible(next);
+      const Mask arrives = is_close && (damping_ > 0 || leaves_round_off(length, previous));
       accept_root(arrives && damping_ == 0, next);
       gains = gains && !arrives;
       if (!any(gains)) return;
       const Variables trial = u_ - next;
       const Variables at_trial = residual_at(trial);
       taken = taken + next;
+      const Variables last = next;
       next = matrix_.solve(at_trial - product(damping(), taken));
-      const T previous = length;
+      previous = length;
       length = largest_share(next, sizes);
       gains = gains && is_finite(next) && length < 0.5 * previous &&
               (!is_confined_ || is_admissible(trial));
+      accept_root(is_close && !gains && damping_ == 0, last);
       u_ = select(gains, trial, u_);
       residual_ = select(gains, at_trial, residual_);
     }

@@ -19,10 +19,10 @@ CRKFR_FUNCTION auto iterate_mild_source(const Eq& equation, const Vec<T, N>& kno
   for (auto gains = !converged; any(gains);) {
     const auto next = start + c * equation.source(replaced(known, u));
     const T change = largest_share(next - u, magnitude(next) + magnitude(start));
-    u = select(gains, next, u);
     gains = gains && change < 0.1 * previous && is_finite(next);
+    u = select(gains, next, u);
     converged = converged || (gains && change <= solve_tolerance<T>);
-    gains = gains && !converged;
+    gains = gains && !(converged && leaves_round_off(change, previous));
     previous = change;
   }
   return converged;

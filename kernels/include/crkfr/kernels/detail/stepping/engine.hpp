@@ -60,8 +60,7 @@ class Engine {
         inverse_width_(largest_inverse_width(mesh)),
         outer_weight_(quadrature(settings.points, settings.degree + 1).weights[0]) {
     // The other variables may have other units than the one that the indicator looks at.
-    const bool senses_first =
-        scheme.options.is_sharp && scheme.options.indicator_bits == 1 && !has_indicator<Eq>;
+    const bool senses_first = scheme.options.indicator_bits == 1 && !has_indicator<Eq>;
     scheme.options.amplitude_variables = senses_first ? 1 : M::variables;
     scheme.sides.first_solid_ghost = tables.solid_faces.first;
     for (int d = 0; d < M::dimension; ++d) {
