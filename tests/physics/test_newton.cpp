@@ -139,7 +139,9 @@ TEST_CASE("the implicit solve relaxes water and air from far apart") {
     const auto u = detail::newton_solve(mixture, known, Scalar(1));
     CAPTURE(i);
     CHECK(any(detail::Model<Mixture>{mixture}.is_admissible(u)));
-    CHECK((u - known)[0][0] == Approx(mixture.source(u)[0][0]).margin(1e-7));
+    // In pascals: round-off in alpha moves the pressure of a trace of air by up to 1e-10 of itself.
+    const double imbalance = (u - known - mixture.source(u))[0][0] / mixture.relaxation;
+    CHECK(std::abs(imbalance) < 1);
     CHECK((u[3] + u[6])[0] == Approx((known[3] + known[6])[0]).epsilon(1e-12));
   }
 }
