@@ -336,7 +336,10 @@ struct Model {
 
   static std::vector<std::string> constraint_names() {
     std::vector<std::string> names(named_constraints);
-    for (int k = 0; k < named_constraints; ++k) names[k] = constraint_list<Eq>()[k].name;
+    // Assigning a one-letter literal draws a false warning from g++ 12.
+    for (int k = 0; k < named_constraints; ++k) {
+      names[k] = std::string(constraint_list<Eq>()[k].name);
+    }
     return names;
   }
 
