@@ -65,9 +65,9 @@ Point find_largest(const typename Target::execution_space& space, const Scheme<E
     if (!(diagnostics(element, component, 0) > site.value)) continue;
     const auto x =
         0.5 * (sites.position(element, 0) + sites.position(element, sites.shape.nodes() - 1));
-    site = {.element = static_cast<double>(partition.elements()[element]),
-            .value = diagnostics(element, component, 0),
-            .position = {x[0], x[1], x[2]}};
+    site.element = static_cast<double>(partition.elements()[element]);
+    site.value = diagnostics(element, component, 0);
+    site.position = {x[0], x[1], x[2]};
   }
   double largest = site.value;
   if (communicator != nullptr) communicator->all_reduce(std::span(&largest, 1), 1);
