@@ -86,7 +86,7 @@ int run(const app::Parallel& parallel, int argc, char** argv) {
 
   const app::Backend backend(parallel.rank_on_node(), parallel.ranks_on_node());
   const app::BackendInfo info = app::backend_info();
-  const double bandwidth = memory_bandwidth();
+  const double bandwidth = memory_bandwidth(probe_effort(scale));
   for (const auto& [key, value] : std::map<std::string, std::string>{
            {"processor", processor_name()},
            {"device", device_name()},
@@ -104,8 +104,9 @@ int run(const app::Parallel& parallel, int argc, char** argv) {
   for (const Workload& workload : workloads(scale)) {
     const auto entry = find_entry(workload, workload.variant);
     if (!entry) continue;
-    const auto measurement = std::make_shared<Measurement>(
-        workload, *entry, find_entry(workload, "counted"), parallel.communicator(), bandwidth);
+    const auto measurement =
+        std::make_shared<Measurement>(workload, *entry, find_entry(workload, "counted"),
+                                      parallel.communicator(), bandwidth, probe_effort(scale));
     benchmark::RegisterBenchmark(workload.name().c_str(),
                                  [measurement](benchmark::State& state) { (*measurement)(state); })
         ->Iterations(measurement->steps())

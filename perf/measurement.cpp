@@ -87,12 +87,13 @@ double checksum(const app::Simulation& simulation, int variables, Communicator* 
 
 Measurement::Measurement(Workload workload, app::EquationEntry entry,
                          std::optional<app::EquationEntry> counted,
-                         std::shared_ptr<Communicator> ranks, double bandwidth)
+                         std::shared_ptr<Communicator> ranks, double bandwidth, double probe_effort)
     : workload_(std::move(workload)),
       entry_(std::move(entry)),
       counted_(std::move(counted)),
       ranks_(std::move(ranks)),
-      bandwidth_(bandwidth) {}
+      bandwidth_(bandwidth),
+      probe_effort_(probe_effort) {}
 
 int Measurement::steps() const {
   return std::clamp(static_cast<int>(1e6 / points(workload_)), 1, 20);
@@ -169,7 +170,7 @@ void Measurement::operator()(benchmark::State& state) {
     const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
     state.SetIterationTime(elapsed.count());
     step_seconds += elapsed.count();
-    peak += multiply_add_burst(single);
+    peak += multiply_add_burst(single, probe_effort_);
   }
 
   const int rank_count = ranks_ ? ranks_->size() : 1;

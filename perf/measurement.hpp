@@ -19,7 +19,7 @@ class Measurement {
   /// `counted` is the same system on the counting number type, if it was compiled.
   Measurement(Workload workload, app::EquationEntry entry,
               std::optional<app::EquationEntry> counted, std::shared_ptr<Communicator> ranks,
-              double bandwidth);
+              double bandwidth, double probe_effort);
 
   /// The same on every rank, so that they step together.
   [[nodiscard]] int steps() const;
@@ -36,6 +36,7 @@ class Measurement {
   std::optional<app::EquationEntry> counted_;
   std::shared_ptr<Communicator> ranks_;
   double bandwidth_;
+  double probe_effort_;
   /// Kept between repetitions, since they take long to get.
   std::map<std::string, double> flops_per_point_;
   std::vector<std::vector<double>> developed_state_;

@@ -5,6 +5,7 @@
 #include <crkfr/core/vec.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 
 #include "counted.hpp"
@@ -35,11 +36,11 @@ struct MultiplyAdd {
 };
 
 template <class Real>
-Burst multiply_adds() {
+Burst multiply_adds(double effort) {
   using Value = typename Target<Real>::value_type;
   const Space space;
   const int threads = space.concurrency();
-  const int rounds = Target<Real>::on_host ? 2'000'000 : 20'000;
+  const int rounds = 1 + static_cast<int>(effort * (Target<Real>::on_host ? 2e6 : 2e4));
   detail::Storage<Space> storage;
   const MultiplyAdd<Value> kernel{storage.allocate<Value>(space, "peak", threads), rounds, 0.999};
   fence();
@@ -90,13 +91,16 @@ void fence() {
   Kokkos::fence();
 }
 
-Burst multiply_add_burst(bool single_precision) {
-  return single_precision ? multiply_adds<float>() : multiply_adds<double>();
+double probe_effort(double scale) {
+  return std::min(1.0, std::pow(8 * scale, 6));
 }
 
-double memory_bandwidth() {
-  constexpr int bytes_per_array = 1 << 28;
-  constexpr int count = bytes_per_array / sizeof(Triad::Value);
+Burst multiply_add_burst(bool single_precision, double effort) {
+  return single_precision ? multiply_adds<float>(effort) : multiply_adds<double>(effort);
+}
+
+double memory_bandwidth(double effort) {
+  const int count = 1 + static_cast<int>(effort * (1 << 28) / sizeof(Triad::Value));
   constexpr int repeats = 5;
   detail::Storage<Space> storage;
   const Triad kernel{storage.allocate<Triad::Value>(Space(), "triad", std::size_t{3} * count),
@@ -105,7 +109,7 @@ double memory_bandwidth() {
   const Kokkos::Timer timer;
   for (int i = 0; i < repeats; ++i) Kokkos::parallel_for("crkfr::perf::triad", count, kernel);
   fence();
-  return 3.0 * bytes_per_array * repeats / timer.seconds();
+  return 3.0 * count * sizeof(Triad::Value) * repeats / timer.seconds();
 }
 
 std::map<std::string, KernelRecord> record_kernels(const std::function<void()>& work) {

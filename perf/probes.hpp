@@ -22,11 +22,15 @@ struct Burst {
   [[nodiscard]] double rate() const { return amount / seconds; }
 };
 
+/// The share of their full work that the two probes below do. Meshes under an eighth of the usual
+/// size only try the suite out, perhaps under a simulator, and then they shrink too.
+double probe_effort(double scale);
+
 /// Flops of independent multiply-adds on the widest vectors, for about ten milliseconds.
-Burst multiply_add_burst(bool single_precision);
+Burst multiply_add_burst(bool single_precision, double effort);
 
 /// Bytes per second of a[i] = b[i] + s c[i] on arrays far larger than any cache.
-double memory_bandwidth();
+double memory_bandwidth(double effort);
 
 /// Waits for the device.
 void fence();
