@@ -48,7 +48,8 @@ class Crew {
  public:
   static constexpr bool is_serial = Target::works_alone;
   /// On a device a crew is always as wide as its kernel asks.
-  static constexpr bool is_full_width = !Target::on_host;
+  static constexpr bool is_full_width =
+      !Kokkos::SpaceAccessibility<typename Target::execution_space, Kokkos::HostSpace>::accessible;
 
   CRKFR_FUNCTION Crew(const Member& member, const Seat& seat, Value* votes)
       : member_(member), seat_(seat), votes_(votes) {}

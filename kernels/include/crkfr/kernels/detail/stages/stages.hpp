@@ -18,7 +18,7 @@ struct StageKernel {
                                    TeamStages<Eq, Target, Shape, WithGravity>>;
 
   /// `launch_stages` sees to it.
-  static constexpr bool fits_level_0() { return !Target::on_host && Shape::fixed > 0; }
+  static constexpr bool fits_level_0() { return Crew<Target>::is_full_width && Shape::fixed > 0; }
   static constexpr int resident_warps = fits_level_0() && is_light<Eq> ? 16 : 0;
 
   Scheme<Eq, Target> scheme;

@@ -14,6 +14,8 @@ struct ElementWork {
   using Mask = typename Value::mask_type;
   using State = Vec<Value, M::state_size>;
   using Variables = Vec<Value, M::variables>;
+  /// A serial crew works on the field itself, and the others on a PointBlock in scratch.
+  using Nodes = Block<Value, M::state_size, (Target::lanes > 1 || !Crew<Target>::is_serial)>;
 
   const Scheme<Eq, Target>& scheme;
   const Crew<Target>& crew;
@@ -21,7 +23,7 @@ struct ElementWork {
   Shape<M::dimension> shape;
   int batch;
   /// The new state.
-  PointBlock<Value, M::state_size> u;
+  Nodes u;
   /// Scratch for one phase at a time.
   Value* spare;
   /// It begins with the element's mean, which would take too many of a GPU's registers to carry.

@@ -55,13 +55,14 @@ struct UpdateKernel {
   struct Scratch {
     Block<Value, variables> face_terms;  ///< per side; this is also `ElementWork::spare`
     Block<Value, 1> nodal;               ///< two
-    PointBlock<Value, M::state_size> u;  ///< a serial crew works in place
+    typename Work::Nodes u;
   };
 
   static CRKFR_FUNCTION constexpr Scratch scratch(Arena<Value>& arena, const Shape<dim>& shape) {
     return {{arena.template take<1>(Work::spare_size(shape)).data, shape.lines()},
             arena.template take<1>(shape.nodes(), 2),
-            arena.template take<M::state_size, true>(shape.nodes(), is_serial ? 0 : 1)};
+            {arena.template take<M::state_size, true>(shape.nodes(), is_serial ? 0 : 1).data,
+             shape.nodes()}};
   }
   CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
     return scratch(arena, scheme.grid.shape);
@@ -70,7 +71,7 @@ struct UpdateKernel {
   static constexpr bool fits_level_0() {
     Arena<Value> measure;
     scratch(measure, Shape<dim>(most_line_nodes));
-    return !Target::on_host && measure.used * sizeof(Value) <= sure_level_0_bytes;
+    return Crew<Target>::is_full_width && measure.used * sizeof(Value) <= sure_level_0_bytes;
   }
   static constexpr int resident_warps = !Target::on_host && is_light<Eq> ? 12 : 0;
 
