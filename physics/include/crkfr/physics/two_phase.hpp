@@ -290,7 +290,10 @@ struct TwoPhase {
   CRKFR_FUNCTION State<T> after_pressure_relaxation(State<T> u, T rate) const {
     constexpr int most_doublings = 60;
     const T gamma = T(gases[1].gamma);
-    auto active = u[0] > 0 && u[0] < 1 && partial_pressure(u, 0) > 0 && partial_pressure(u, 1) > 0;
+    const auto is_admissible = [&](int k) {
+      return fraction(u, k) > 0 && partial_pressure(u, k) > 0;
+    };
+    auto active = is_admissible(0) && is_admissible(1);
     for (int i = 0; i < most_doublings && any(active); ++i) {
       const auto before = phases(to_primitive(u));
       const T wanted = detail::relaxed_volume(before[0], before[1], rate, active);
