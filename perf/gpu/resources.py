@@ -82,13 +82,13 @@ def main() -> int:
         for kernel, *numbers in map(str.split, layouts.splitlines()):
             threads, scratch, level = map(int, numbers)
             registers, stack, spills = usage(log, device, kernel)
-            stack -= launch_stack
+            stack = max(stack - launch_stack, 0)
             warps = resident_warps(device, registers, threads, 0 if level else scratch)
             cells = [device.name, program.name, kernel.removesuffix("Kernel"), registers, stack]
             cells += [spills, threads, f"{scratch}{' (level 1)' if level else ''}", warps]
             print("| " + " | ".join(map(str, cells)) + " |")
             if kernel not in FOR_TROUBLED_ELEMENTS:
-                clean &= spills == 0 and stack <= 0
+                clean &= spills == 0 and stack == 0
     return 0 if clean else 1
 
 
