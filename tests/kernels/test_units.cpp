@@ -68,6 +68,12 @@ Tube tube_of(const std::string& equation, const Units& u) {
             v / u.time,
             walls};
   }
+  if (equation == "shallow_water") {
+    const double manning = 0.3 * std::pow(rho, 2.0 / 3) * std::sqrt(rho / u.length) / v;
+    return {{1, 0.2}, {0.125, 0.1},
+            {rho, v}, {{"gravity", {u.energy / rho}}, {"manning", {manning}}},
+            2 * rho,  outlets};
+  }
   if (equation == "shear_shallow_water") {
     const double aspect = rho / u.length;
     return {{1, 0.5, 0.1, 0.3, 0.05, 0.2},
@@ -151,9 +157,10 @@ Measured run_in(const Units& units, const std::string& equation, BoundaryKind fa
 }  // namespace
 
 TEST_CASE("a change of units changes neither the result nor the steps", "[units]") {
-  const std::string equation = GENERATE(
-      "advection", "variable_advection", "burgers", "quartic", "jin_xin", "euler", "reactive_euler",
-      "ten_moment", "shear_shallow_water", "glm_mhd", "multi_ion_mhd", "two_phase");
+  const std::string equation =
+      GENERATE("advection", "variable_advection", "burgers", "quartic", "jin_xin", "euler",
+               "reactive_euler", "ten_moment", "shallow_water", "shear_shallow_water", "glm_mhd",
+               "multi_ion_mhd", "two_phase");
   const auto reconstruction = GENERATE(Reconstruction::sharp, Reconstruction::muscl_hancock);
   std::mt19937 random(15);
   const auto factor = [&] {
