@@ -1,6 +1,7 @@
 #include <crkfr/kernels/implicit_solve.hpp>
 #include <crkfr/kernels/kernels.hpp>
 #include <crkfr/kernels/solver.hpp>
+#include <crkfr/physics/advection.hpp>
 #include <crkfr/physics/euler.hpp>
 #include <crkfr/physics/jin_xin.hpp>
 
@@ -41,6 +42,16 @@ struct Explosive : JinXin {
   template <class T>
   CRKFR_FUNCTION Vec<T, 2> source(const Vec<T, 2>& u) const {
     return {T(0), 1 + u[1] * u[1]};
+  }
+};
+
+/// Where u > 0, it fails for the short solves of the stages, but not for those of the subcells.
+struct Brittle : Advection<1> {
+  static constexpr double step = 1e-3;
+
+  template <class T>
+  CRKFR_FUNCTION Vec<T, 1> solve(const Vec<T, 1>& known, const T& c) const {
+    return {select(c < 0.4 * step && known[0] > 0, T(NAN), Advection::solve(known, c)[0])};
   }
 };
 
@@ -135,6 +146,26 @@ TEST_CASE("the implicit solve works alone, and reports the points that it cannot
   Kokkos::deep_copy(host, states);
   for (int i = 0; i < 11; ++i) {
     CHECK(host(i, 1) == Approx(i == 3 || i == 10 ? 50 : 0.5).epsilon(1e-14));
+  }
+}
+
+TEST_CASE("an element whose stages cannot be solved takes its subcell update", "[embedding]") {
+  constexpr int elements = 32;
+  constexpr int steps = 100;
+  const auto exact = [](double x, double t) { return std::exp(-t) * std::sin(2 * M_PI * (x - t)); };
+  Solver<Brittle, Quick> solver({{.decay = 1}}, cube(1, 0, 1, elements),
+                                {.tableau = Tableau::named("ssp433")});
+  solver.set_state(on_host([&](const Coordinates& x) { return Vec<double, 1>{exact(x[0], 0)}; }));
+  solver.start();
+  for (int step = 1; step <= steps; ++step) solver.step(step * Brittle::step);
+
+  CHECK(solver.progress().steps == steps);
+  CHECK(solver.progress().rejected_steps == 0);
+  CHECK(solver.report().largest_alpha == 1);
+  CHECK(solver.report().blended_elements <= elements / 2 + 4);
+  const Values u = state_of(solver);
+  for (int i = 0; i < 4 * elements; ++i) {
+    CHECK(u[i] == Approx(exact(solver.position(i / 4, i % 4)[0], 0.1)).margin(0.01));
   }
 }
 
