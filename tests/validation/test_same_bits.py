@@ -22,6 +22,14 @@ SETTINGS = {
         "equation.W": "25000 * exp(-20*((x - 50*t)^2 + y^2))",
     },
     "euler_double_mach": {"mesh.elements": [29, 7], "limiter.reconstruction": "muscl_hancock"},
+    "water_bowl": {"mesh.elements": [13, 11], "equation.manning": 0.03},
+    "two_phase_bubble_collapse": {"mesh.elements": [13, 7]},
+    # A pulse shapes these steps.
+    "ssw_roll_wave_1": {
+        "mesh.elements": 7,
+        "limiter": "default",
+        "forcing.h": "0.02 < t && t < 0.04 && x < 0.5 ? 0.3 : 0",
+    },
 }
 
 
