@@ -13,7 +13,7 @@ namespace {
 using Eq = TwoPhase<2>;
 using State = Eq::State<Scalar>;
 constexpr Vec<StiffenedGas, 2> water_and_air{{{4.4, 6e8}, {1.4, 0}}};
-constexpr int trials = 500;
+constexpr int solves = 500;
 
 class RandomMixture {
  public:
@@ -42,7 +42,7 @@ class RandomMixture {
 
 TEST_CASE("the relaxation of two phases is a backward Euler step, and stays admissible") {
   RandomMixture next;
-  for (int i = 0; i < trials; ++i) {
+  for (int i = 0; i < solves; ++i) {
     const Vec<StiffenedGas, 2> gases{water_and_air[i % 2], water_and_air[1 - i % 2]};
     const Eq equation{gases, next.decades(-3, 15), next.decades(-18, 6)};
     const State known = equation.to_conserved(next());
@@ -97,7 +97,7 @@ TEST_CASE("the relaxation of two phases leaves a state that is not admissible to
 TEST_CASE("between equal states of two phases the Riemann solver gives f and g") {
   RandomMixture next;
   const detail::Model<Eq> model{{water_and_air}};
-  for (int i = 0; i < trials; ++i) {
+  for (int i = 0; i < solves; ++i) {
     const State w = next();
     const auto solved = model.equation.riemann_flux(i % 2, w, w);
     const auto exact = model.flux(i % 2, model.to_conserved(w));
