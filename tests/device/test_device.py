@@ -52,7 +52,9 @@ CASES = {
     "first_order": small("reactive_detonation_1d", 19),
     "closed_form": small("jin_xin_burgers", 7, *SHARP),
     "auxiliaries": small("burgers_stiff_shock", 9, *SHARP),
-    "two_phases": small("two_phase_water_air", 9, *SHARP),
+    # Not water against air: its traces of 1e-6 amplify round-off beyond the bound.
+    "two_phases": small("two_phase_riemann", 9, *SHARP, "equation.drag=1e6",
+                        "equation.pressure_relaxation=1e3"),
     "tensor": small("ten_moment_stiff_1d", 9, *SHARP),
     "forcing": small("ssw_manufactured_1d", 5, *SHARP),
     "typed": small("custom_traffic", 7, *SHARP, "forcing.rho=sin(x + t)/100"),

@@ -232,6 +232,11 @@ class DampedNewton {
     }
   }
 
+  /// nvcc silently drops a lambda that stands in the initialiser of a member.
+  static CRKFR_FUNCTION Variables filled(double value) {
+    return make_vec<variables>([&](int) { return T(value); });
+  }
+
   const Eq& equation_;
   const Vec<T, N>& known_;
   T c_;
@@ -239,13 +244,13 @@ class DampedNewton {
   Variables u_;
   Variables residual_ = residual_at(u_);
   Variables step_{};
-  Variables root_ = make_vec<variables>([](int) { return T(NAN); });
+  Variables root_ = filled(NAN);
   /// How far each variable of the root would move if all of them were off by their own size. This
   /// gives a scale to one that is zero, or the small difference of others.
   Variables inherited_;
   Linearisation<Eq, T> matrix_;
   T damping_ = 0;
-  Variables is_damped_ = make_vec<variables>([](int) { return T(1); });
+  Variables is_damped_ = filled(1);
   T ignored_ = 0;
   Mask is_confined_ = is_admissible(u_);
   Mask was_rejected_{};
