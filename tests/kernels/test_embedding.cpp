@@ -1,11 +1,11 @@
 #include <crkfr/kernels/implicit_solve.hpp>
-#include <crkfr/kernels/kernels.hpp>
 #include <crkfr/kernels/solver.hpp>
 #include <crkfr/physics/advection.hpp>
 #include <crkfr/physics/euler.hpp>
 #include <crkfr/physics/jin_xin.hpp>
 
 #include "reference.hpp"
+#include "single_kernels.hpp"
 
 namespace crkfr::test {
 namespace {
@@ -61,17 +61,9 @@ TEST_CASE("the single kernels give the solver's bits, with two solvers side by s
           "[embedding]") {
   Gas whole = shock_tube();
   Gas pieces = shock_tube();
-  const Quick::execution_space space;
   for (int step = 0; step < 30; ++step) {
     whole.step();
-    begin_step(space, pieces, pieces.step_limit());
-    indicator(space, pieces);
-    subcells(space, pieces);
-    stages(space, pieces);
-    face_fluxes(space, pieces);
-    update(space, pieces);
-    limit(space, pieces);
-    end_step(space, pieces);
+    step_by_single_kernels(pieces);
   }
   CHECK(whole.report().largest_alpha == 1);
   CHECK(state_of(pieces) == state_of(whole));

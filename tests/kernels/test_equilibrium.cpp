@@ -1,10 +1,10 @@
 // An equilibrium of a user's own equation, through the library's interface.
 
-#include <crkfr/kernels/kernels.hpp>
 #include <crkfr/kernels/solver.hpp>
 
 #include "../../apps/examples/shallow_water.hpp"
 #include "catch.hpp"
+#include "single_kernels.hpp"
 #include "trial.hpp"
 
 namespace crkfr::test {
@@ -95,17 +95,9 @@ TEST_CASE("an equation with a bed keeps its lake without being given it", "[equi
 TEST_CASE("with an equilibrium the single kernels give the solver's bits", "[equilibrium]") {
   River whole = river(0.5);
   River pieces = river(0.5);
-  const Untuned::execution_space space;
   for (int step = 0; step < 20; ++step) {
     whole.step();
-    begin_step(space, pieces, pieces.step_limit());
-    indicator(space, pieces);
-    subcells(space, pieces);
-    stages(space, pieces);
-    face_fluxes(space, pieces);
-    update(space, pieces);
-    limit(space, pieces);
-    end_step(space, pieces);
+    step_by_single_kernels(pieces);
   }
   CHECK(variables_of(pieces) == variables_of(whole));
 }
