@@ -23,9 +23,12 @@ add_library(
   crkfr_host STATIC
   core/src/built_in_tableaux.cpp
   core/src/connectivity.cpp
+  core/src/curved/curved_mesh.cpp
   core/src/mesh.cpp
+  core/src/metrics.cpp
   core/src/partition.cpp
   core/src/quadrature.cpp
+  core/src/roots.cpp
   core/src/tableau.cpp
   kernels/src/fault.cpp
   kernels/src/fraction_ranges.cpp

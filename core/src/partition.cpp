@@ -65,6 +65,21 @@ std::int64_t Partition::find(std::int64_t id) const {
   return found != elements_.end() && *found == id ? found - elements_.begin() : -1;
 }
 
+std::vector<std::int64_t> Partition::in_order(const Mesh& mesh) {
+  std::vector<std::int64_t> order;
+  for (std::vector open{mesh.bounds()}; !open.empty();) {
+    const IndexBox box = open.back();
+    open.pop_back();
+    if (box.size() > 1) {
+      const auto [low, high] = halves(box);
+      open.insert(open.end(), {high, low});
+    } else if (!mesh.is_solid(box.begin)) {
+      order.push_back(mesh.id(box.begin));
+    }
+  }
+  return order;
+}
+
 int Partition::owner(const ElementIndex& index) const {
   std::int64_t position = 0;
   for (IndexBox box = mesh_.bounds(); box.size() > 1;) {

@@ -1,13 +1,19 @@
 #pragma once
 
+#include <crkfr/core/curved_mesh.hpp>
+#include <crkfr/core/forest.hpp>
 #include <crkfr/core/mesh.hpp>
 #include <crkfr/core/partition.hpp>
 #include <crkfr/kernels/progress.hpp>
+#include <crkfr/kernels/refinement.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 #include <array>
 #include <functional>
+#include <memory>
+#include <optional>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 namespace crkfr::app {
@@ -41,13 +47,19 @@ struct Problem {
   FieldFunction equilibrium{};
   /// For a command built on demand: the numbers in each of its groups of formulas.
   std::vector<std::vector<double>> formula_numbers{};
+  /// Takes the place of `mesh`, which is then one element around it.
+  std::optional<CurvedMesh> curved_mesh{};
+  /// For a curved mesh, in place of `boundaries`: one for each of its `boundary_names`.
+  std::vector<BoundaryFunction> named_boundaries{};
+  /// With it a run needs `Simulation::set_forest`.
+  std::optional<Refinement> refinement{};
 };
 
 /// A solver with its equation and Kokkos hidden, so that the command is compiled once.
 ///
 /// A nodal array holds one variable as [local element][node], with the elements in the order of
-/// `partition().elements()` and x running fastest among the nodes. Variables are numbered as in
-/// `EquationInfo`: the conserved ones, then the auxiliary ones.
+/// `partition().elements()`, or of `leaves()` if there are any, and x running fastest among the
+/// nodes. Variables are numbered as in `EquationInfo`: the conserved ones, then the auxiliary ones.
 class Simulation {
  public:
   Simulation() = default;
@@ -93,6 +105,31 @@ class Simulation {
   /// `read_means` and `read_divergence` give, on the host.
   [[nodiscard]] virtual std::vector<double> totals() const { return {}; }
   [[nodiscard]] virtual std::vector<double> divergence_totals() const { return {}; }
+
+  /// Null for a Mesh that has no forest. They change in `start` and `adapt_if_due`.
+  [[nodiscard]] virtual const Leaves* leaves() const { return nullptr; }
+  /// `Workspace::set_forest`. Call it before the state is set. Collective.
+  virtual void set_forest(const std::shared_ptr<Forest>& /*forest*/,
+                          const Refinement& /*refinement*/) {
+    throw std::invalid_argument("this simulation cannot refine its mesh");
+  }
+  /// What `step` would do first. Collective.
+  virtual void adapt_if_due() {}
+  /// `Workspace::shift_count`, `export_shifts` and `import_shifts`, as [local element][shift]. A
+  /// restart needs them.
+  [[nodiscard]] virtual int shift_count() const { return 0; }
+  virtual void read_shifts(std::span<double> /*values*/) const {}
+  virtual void write_shifts(std::span<const double> /*values*/) {}
+
+  struct WallForce {
+    /// Among the curved mesh's `boundary_names`.
+    int boundary = 0;
+    Point force{};
+  };
+
+  /// `Workspace::wall_forces`, for each boundary that is a wall anywhere at the start. Collective.
+  /// Empty for boxes, and for an equation without momentum.
+  [[nodiscard]] virtual std::vector<WallForce> wall_forces() const { return {}; }
 
   /// Converts one state, without the auxiliary variables.
   virtual void to_conserved(std::span<const double> primitive,

@@ -28,6 +28,9 @@ class Partition {
   /// The rank that holds a fluid element.
   [[nodiscard]] int owner(const ElementIndex& index) const;
 
+  /// The ids of all fluid elements, in the order in which ranks take them.
+  static std::vector<std::int64_t> in_order(const Mesh& mesh);
+
  private:
   [[nodiscard]] std::int64_t first_of(int rank) const;
   void collect(const IndexBox& box, std::int64_t first);

@@ -31,6 +31,8 @@ struct Progress {
   int threaded_sides = -1;
   /// For an equation with `mass_fractions`. If empty, they are found from the present state.
   std::array<FractionRange, max_mass_fractions> fraction_ranges{};
+  /// The number of elements, summed over the steps.
+  std::int64_t element_steps = 0;
 };
 
 /// The last step, over all ranks. Before the first step only `constraint_minima` is set.

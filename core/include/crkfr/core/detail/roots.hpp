@@ -1,0 +1,54 @@
+#pragma once
+
+#include <crkfr/core/curved_mesh.hpp>
+#include <crkfr/core/forest.hpp>
+#include <crkfr/core/mesh.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace crkfr::detail {
+
+/// The elements of either kind of mesh, as the roots of a forest.
+class Roots {
+ public:
+  /// The boundaries of boxes are the six Sides, and then the faces of solids by the side of the
+  /// fluid element.
+  static constexpr int box_boundaries = 12;
+
+  explicit Roots(Mesh boxes);
+  explicit Roots(CurvedMesh curved);
+
+  /// For a curved mesh, one element that holds all of it.
+  [[nodiscard]] const Mesh& boxes() const { return boxes_; }
+  /// Null for boxes.
+  [[nodiscard]] const CurvedMesh* curved() const { return curved_ ? &*curved_ : nullptr; }
+
+  [[nodiscard]] int dimension() const { return boxes_.dimension(); }
+  [[nodiscard]] std::int64_t size() const;
+  [[nodiscard]] int boundaries() const;
+  [[nodiscard]] bool is_solid(int boundary) const;
+  [[nodiscard]] Link across(std::int64_t root, int side) const;
+
+  /// All roots, along a curve that keeps neighbours close.
+  [[nodiscard]] std::vector<std::int64_t> in_order() const;
+  /// A rank's equal run of those, unrefined.
+  [[nodiscard]] Leaves share(int rank, int ranks) const;
+
+  struct Extent {
+    Point lower{};
+    Point widths{};
+  };
+
+  /// Of a leaf of boxes.
+  [[nodiscard]] Extent extent(const Leaf& leaf) const;
+  /// `within` runs from 0 to 1 along each axis of the leaf.
+  [[nodiscard]] Point position(const Leaf& leaf, const Point& within) const;
+
+ private:
+  Mesh boxes_;
+  std::optional<CurvedMesh> curved_;
+};
+
+}  // namespace crkfr::detail

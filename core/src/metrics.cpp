@@ -1,0 +1,223 @@
+#include <crkfr/core/detail/metrics.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <utility>
+
+namespace crkfr::detail {
+namespace {
+
+using Numbers = std::vector<double>;
+
+/// From values at some nodes of a line to values at others.
+struct LineMap {
+  int rows = 0;
+  int columns = 0;
+  Numbers entries{};
+};
+
+template <class Row>
+LineMap line_map(const Numbers& targets, const Row& row) {
+  LineMap map{.rows = static_cast<int>(targets.size())};
+  for (const double x : targets) {
+    const Numbers values = row(x);
+    map.columns = static_cast<int>(values.size());
+    map.entries.insert(map.entries.end(), values.begin(), values.end());
+  }
+  return map;
+}
+
+LineMap interpolation(const Numbers& from, const Numbers& to) {
+  return line_map(to, [&](double x) { return lagrange_values(from, x); });
+}
+
+/// From values at the nodes of `fine` to their L2 projection on the polynomials through `to`.
+LineMap projection(const Quadrature& fine, const Numbers& to) {
+  return line_map(to, [&](double x) {
+    Numbers row(fine.nodes.size());
+    for (std::size_t q = 0; q < row.size(); ++q) {
+      for (int mode = 0; mode < std::ssize(to); ++mode) {
+        row[q] += fine.weights[q] * orthonormal_legendre(mode, fine.nodes[q]) *
+                  orthonormal_legendre(mode, x);
+      }
+    }
+    return row;
+  });
+}
+
+/// Applies `map` to the index of `values` that has the given stride.
+Numbers mapped(const LineMap& map, const Numbers& values, std::size_t stride) {
+  const std::size_t blocks = values.size() / (stride * map.columns);
+  Numbers result(blocks * map.rows * stride);
+  for (std::size_t block = 0; block < blocks; ++block) {
+    for (int row = 0; row < map.rows; ++row) {
+      double* const to = &result[(block * map.rows + row) * stride];
+      for (int column = 0; column < map.columns; ++column) {
+        const double entry = map.entries[row * map.columns + column];
+        const double* const from = &values[(block * map.columns + column) * stride];
+        for (std::size_t i = 0; i < stride; ++i) to[i] += entry * from[i];
+      }
+    }
+  }
+  return result;
+}
+
+/// Applies one map along each axis to `components` values per node.
+Numbers mapped(std::span<const LineMap> maps, Numbers values, int components) {
+  std::size_t stride = components;
+  for (const LineMap& map : maps) {
+    values = mapped(map, values, stride);
+    stride *= map.rows;
+  }
+  return values;
+}
+
+/// Of the rows of a matrix, with `dim` numbers in each.
+double determinant(const double* a, int dim) {
+  if (dim == 1) return a[0];
+  if (dim == 2) return a[0] * a[3] - a[1] * a[2];
+  return a[0] * (a[4] * a[8] - a[5] * a[7]) + a[1] * (a[5] * a[6] - a[3] * a[8]) +
+         a[2] * (a[3] * a[7] - a[4] * a[6]);
+}
+
+}  // namespace
+
+Metrics::Metrics(Roots roots, Points points, int degree)
+    : roots_(std::move(roots)),
+      rule_(quadrature(points, degree + 1)),
+      lobatto_(quadrature(Points::lobatto, degree + 1).nodes) {}
+
+const LeafGeometry& Metrics::of(const Leaf& leaf) {
+  roots_.curved() != nullptr ? of_curved(leaf) : of_box(leaf);
+  leaf_.volumes = leaf_.jacobians;
+  const std::size_t length = rule_.nodes.size();
+  for (std::size_t node = 0; node < leaf_.volumes.size(); ++node) {
+    std::size_t rest = node;
+    for (int d = 0; d < roots_.dimension(); ++d, rest /= length) {
+      leaf_.volumes[node] *= rule_.weights[rest % length];
+    }
+  }
+  return leaf_;
+}
+
+void Metrics::of_box(const Leaf& leaf) {
+  const int dim = roots_.dimension();
+  const auto length = static_cast<int>(rule_.nodes.size());
+  const Roots::Extent box = roots_.extent(leaf);
+  int nodes = 1;
+  double volume = 1;
+  for (int d = 0; d < dim; ++d) {
+    nodes *= length;
+    volume *= box.widths[d];
+  }
+  leaf_.jacobians.assign(nodes, volume);
+  leaf_.positions.resize(std::size_t{1} * nodes * dim);
+  leaf_.normals.assign(std::size_t{1} * nodes * dim * dim, 0);
+  for (int node = 0; node < nodes; ++node) {
+    for (int d = 0, rest = node; d < dim; ++d, rest /= length) {
+      leaf_.positions[node * dim + d] = box.lower[d] + rule_.nodes[rest % length] * box.widths[d];
+      leaf_.normals[(node * dim + d) * dim + d] = volume / box.widths[d];
+    }
+  }
+}
+
+void Metrics::of_curved(const Leaf& leaf) {
+  if (leaf.root != root_) load_root(leaf.root);
+  const int dim = roots_.dimension();
+  const auto from_root = [&](const Numbers& nodes) {
+    std::vector<LineMap> maps;
+    for (int d = 0; d < dim; ++d) {
+      Numbers places = nodes;
+      for (double& x : places) x = std::ldexp(leaf.index[d] + x, -leaf.level);
+      maps.push_back(interpolation(lobatto_, places));
+    }
+    return maps;
+  };
+  const std::vector<LineMap> to_nodes = from_root(rule_.nodes);
+  leaf_.positions = mapped(to_nodes, root_positions_, dim);
+  for (std::size_t i = 0; i < leaf_.positions.size(); ++i) leaf_.positions[i] += corner_[i % dim];
+  leaf_.normals = mapped(to_nodes, root_normals_, dim * dim);
+  const double area = std::ldexp(1.0, -leaf.level * (dim - 1));
+  for (double& component : leaf_.normals) component *= area;
+
+  // The volumes of children must add up to their parent's. Nodes integrate J exactly in two
+  // dimensions; in three it has to be projected.
+  const int degree = static_cast<int>(lobatto_.size()) - 1;
+  const int order = std::min(roots_.curved()->order(), degree);
+  const bool projects = dim == 3 && 3 * order - 1 > degree;
+  const Quadrature fine =
+      projects ? quadrature(Points::gauss, (3 * order + degree + 1) / 2) : Quadrature{};
+  const Numbers tangents =
+      mapped(projects ? from_root(fine.nodes) : to_nodes, root_tangents_, dim * dim);
+  const double volume = std::ldexp(1.0, -leaf.level * dim);
+  leaf_.jacobians.resize(tangents.size() / dim / dim);
+  for (std::size_t i = 0; i < leaf_.jacobians.size(); ++i) {
+    leaf_.jacobians[i] = volume * determinant(&tangents[i * dim * dim], dim);
+  }
+  if (projects) {
+    leaf_.jacobians = mapped(std::vector(dim, projection(fine, rule_.nodes)), leaf_.jacobians, 1);
+  }
+}
+
+void Metrics::load_root(std::int64_t root) {
+  const CurvedMesh& mesh = *roots_.curved();
+  const int dim = mesh.dimension();
+  root_ = root;
+  corner_ = mesh.points(root).front();
+  Numbers given;
+  for (const Point& x : mesh.points(root)) {
+    for (int d = 0; d < dim; ++d) given.push_back(x[d] - corner_[d]);
+  }
+  const LineMap to_degree =
+      interpolation(quadrature(Points::lobatto, mesh.order() + 1).nodes, lobatto_);
+  root_positions_ = mapped(std::vector(dim, to_degree), given, dim);
+
+  const LineMap slopes =
+      line_map(lobatto_, [&](double x) { return lagrange_derivatives(lobatto_, x); });
+  const auto derivative = [&](int axis, const Numbers& vectors) {
+    std::size_t stride = dim;
+    for (int d = 0; d < axis; ++d) stride *= lobatto_.size();
+    return mapped(slopes, vectors, stride);
+  };
+  const std::size_t size = root_positions_.size();
+  std::array<Numbers, 3> tangents;
+  for (int axis = 0; axis < dim; ++axis) tangents.at(axis) = derivative(axis, root_positions_);
+
+  std::array<Numbers, 3> normals{Numbers(size, 1), Numbers(size), Numbers(size)};
+  for (std::size_t i = 0; i < size && dim == 2; ++i) {
+    const double sign = i % 2 == 0 ? 1 : -1;
+    normals[0][i] = sign * tangents[1][i ^ 1U];
+    normals[1][i] = -sign * tangents[0][i ^ 1U];
+  }
+  // Kopriva's curl form.
+  for (int k = 0; k < 3 && dim == 3; ++k) {
+    if (k == 0) normals[0].assign(size, 0);
+    Numbers potential(size);
+    for (std::size_t i = 0; i < size; ++i) {
+      const std::size_t a = i - i % 3 + (i + 1) % 3;
+      const std::size_t b = i - i % 3 + (i + 2) % 3;
+      potential[i] =
+          (root_positions_[a] * tangents.at(k)[b] - root_positions_[b] * tangents.at(k)[a]) / 2;
+    }
+    const Numbers added = derivative((k + 2) % 3, potential);
+    const Numbers taken = derivative((k + 1) % 3, potential);
+    for (std::size_t i = 0; i < size; ++i) {
+      normals.at((k + 1) % 3)[i] += added[i];
+      normals.at((k + 2) % 3)[i] -= taken[i];
+    }
+  }
+
+  root_normals_.resize(size * dim);
+  root_tangents_.resize(size * dim);
+  for (std::size_t i = 0; i < size; ++i) {
+    for (int axis = 0; axis < dim; ++axis) {
+      const std::size_t place = (i / dim * dim + axis) * dim + i % dim;
+      root_normals_[place] = normals.at(axis)[i];
+      root_tangents_[place] = tangents.at(axis)[i];
+    }
+  }
+}
+
+}  // namespace crkfr::detail
