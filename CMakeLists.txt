@@ -47,6 +47,7 @@ add_library(crkfr INTERFACE)
 add_library(crkfr::crkfr ALIAS crkfr)
 target_link_libraries(crkfr INTERFACE crkfr_host Kokkos::kokkos Kokkos::kokkoskernels)
 
+include(CrkfrP4est)
 if(CRKFR_BUILD_APPS)
   enable_language(C) # FindHDF5 needs it.
   add_subdirectory(apps)

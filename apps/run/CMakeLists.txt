@@ -68,3 +68,8 @@ if(HDF5_IS_PARALLEL)
   find_package(MPI REQUIRED COMPONENTS CXX)
   target_link_libraries(crkfr_run PRIVATE MPI::MPI_CXX)
 endif()
+
+target_compile_definitions(crkfr_run PRIVATE CRKFR_ENABLE_P4EST=$<BOOL:${CRKFR_ENABLE_P4EST}>)
+if(CRKFR_ENABLE_P4EST)
+  target_link_libraries(crkfr_run PRIVATE crkfr_p4est)
+endif()

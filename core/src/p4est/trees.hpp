@@ -1,0 +1,37 @@
+#pragma once
+
+#include "curve.hpp"
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace crkfr::detail {
+
+/// What we ask of p4est, for any dimension. All but `own` and `total` is collective.
+class Trees {
+ public:
+  /// They have no leaves until `plant` is called. `curve` and `ranks` must outlive them.
+  static std::unique_ptr<Trees> make(const Roots& roots, const Curve& curve, MPI_Comm ranks);
+
+  Trees() = default;
+  Trees(const Trees&) = delete;
+  Trees& operator=(const Trees&) = delete;
+  virtual ~Trees() = default;
+
+  /// The leaves of all ranks must tile the roots.
+  virtual void plant(std::span<const Leaf> own) = 0;
+  /// Joins and splits without regard to the balance. Returns whether any rank did.
+  virtual bool grant(std::span<const Wish> wishes) = 0;
+  virtual void balance() = 0;
+  virtual void partition() = 0;
+
+  [[nodiscard]] virtual std::int64_t total() const = 0;
+  [[nodiscard]] virtual std::vector<Leaf> own() const = 0;
+  [[nodiscard]] virtual std::vector<RemoteLeaf> around() const = 0;
+};
+
+}  // namespace crkfr::detail
