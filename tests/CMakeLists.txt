@@ -33,6 +33,24 @@ target_compile_options(crkfr_test_core PRIVATE -O0)
 crkfr_own_target(crkfr_test_core)
 add_test(NAME core COMMAND crkfr_test_core)
 
+if(CRKFR_ENABLE_P4EST)
+  add_executable(crkfr_test_forest core/test_forest.cpp)
+  target_link_libraries(crkfr_test_forest PRIVATE crkfr_test_main crkfr_p4est)
+  target_compile_options(crkfr_test_forest PRIVATE -O1)
+  crkfr_own_target(crkfr_test_forest)
+  add_test(NAME forest COMMAND crkfr_test_forest)
+  add_test(NAME forest.ranks COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:crkfr_test_forest>)
+  # Open MPI on loopback and shared memory, with more ranks than cores, also in a container.
+  set(launching ALLOW_RUN_AS_ROOT=1 ALLOW_RUN_AS_ROOT_CONFIRM=1 MCA_btl=self,vader MCA_pml=ob1
+                MCA_btl_vader_single_copy_mechanism=none MCA_hwloc_base_binding_policy=none
+                MCA_mpi_yield_when_idle=1 MCA_oob_tcp_if_include=lo MCA_rmaps_base_oversubscribe=1)
+  list(TRANSFORM launching PREPEND OMPI_)
+  list(APPEND launching PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+  # p4est's log lines start with its name in brackets, or with "Into".
+  set_tests_properties(forest forest.ranks PROPERTIES ENVIRONMENT "${launching}" TIMEOUT 300
+                                                      FAIL_REGULAR_EXPRESSION "\\[p4est|Into p[48]est")
+endif()
+
 add_executable(crkfr_test_physics physics/test_newton.cpp physics/test_physics.cpp physics/test_riemann.cpp
                                   physics/test_two_phase.cpp)
 target_link_libraries(crkfr_test_physics PRIVATE crkfr_test_main)
