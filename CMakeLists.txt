@@ -23,7 +23,18 @@ add_library(
   crkfr_host STATIC
   core/src/built_in_tableaux.cpp
   core/src/connectivity.cpp
+  core/src/curved/arrangement.cpp
   core/src/curved/curved_mesh.cpp
+  core/src/curved/draft.cpp
+  core/src/curved/faces.cpp
+  core/src/curved/frames.cpp
+  core/src/curved/from_arrays.cpp
+  core/src/curved/from_mapping.cpp
+  core/src/curved/from_tables.cpp
+  core/src/curved/jacobians.cpp
+  core/src/curved/periodic.cpp
+  core/src/curved/welding.cpp
+  core/src/line_map.cpp
   core/src/mesh.cpp
   core/src/metrics.cpp
   core/src/partition.cpp

@@ -1,88 +1,13 @@
 #include <crkfr/core/detail/metrics.hpp>
 
+#include "line_map.hpp"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <span>
 #include <utility>
 
 namespace crkfr::detail {
-namespace {
-
-using Numbers = std::vector<double>;
-
-/// From values at some nodes of a line to values at others.
-struct LineMap {
-  int rows = 0;
-  int columns = 0;
-  Numbers entries{};
-};
-
-template <class Row>
-LineMap line_map(const Numbers& targets, const Row& row) {
-  LineMap map{.rows = static_cast<int>(targets.size())};
-  for (const double x : targets) {
-    const Numbers values = row(x);
-    map.columns = static_cast<int>(values.size());
-    map.entries.insert(map.entries.end(), values.begin(), values.end());
-  }
-  return map;
-}
-
-LineMap interpolation(const Numbers& from, const Numbers& to) {
-  return line_map(to, [&](double x) { return lagrange_values(from, x); });
-}
-
-/// From values at the nodes of `fine` to their L2 projection on the polynomials through `to`.
-LineMap projection(const Quadrature& fine, const Numbers& to) {
-  return line_map(to, [&](double x) {
-    Numbers row(fine.nodes.size());
-    for (std::size_t q = 0; q < row.size(); ++q) {
-      for (int mode = 0; mode < std::ssize(to); ++mode) {
-        row[q] += fine.weights[q] * orthonormal_legendre(mode, fine.nodes[q]) *
-                  orthonormal_legendre(mode, x);
-      }
-    }
-    return row;
-  });
-}
-
-/// Applies `map` to the index of `values` that has the given stride.
-Numbers mapped(const LineMap& map, const Numbers& values, std::size_t stride) {
-  const std::size_t blocks = values.size() / (stride * map.columns);
-  Numbers result(blocks * map.rows * stride);
-  for (std::size_t block = 0; block < blocks; ++block) {
-    for (int row = 0; row < map.rows; ++row) {
-      double* const to = &result[(block * map.rows + row) * stride];
-      for (int column = 0; column < map.columns; ++column) {
-        const double entry = map.entries[row * map.columns + column];
-        const double* const from = &values[(block * map.columns + column) * stride];
-        for (std::size_t i = 0; i < stride; ++i) to[i] += entry * from[i];
-      }
-    }
-  }
-  return result;
-}
-
-/// Applies one map along each axis to `components` values per node.
-Numbers mapped(std::span<const LineMap> maps, Numbers values, int components) {
-  std::size_t stride = components;
-  for (const LineMap& map : maps) {
-    values = mapped(map, values, stride);
-    stride *= map.rows;
-  }
-  return values;
-}
-
-/// Of the rows of a matrix, with `dim` numbers in each.
-double determinant(const double* a, int dim) {
-  if (dim == 1) return a[0];
-  if (dim == 2) return a[0] * a[3] - a[1] * a[2];
-  return a[0] * (a[4] * a[8] - a[5] * a[7]) + a[1] * (a[5] * a[6] - a[3] * a[8]) +
-         a[2] * (a[3] * a[7] - a[4] * a[6]);
-}
-
-}  // namespace
 
 Metrics::Metrics(Roots roots, Points points, int degree)
     : roots_(std::move(roots)),
@@ -174,8 +99,7 @@ void Metrics::load_root(std::int64_t root) {
       interpolation(quadrature(Points::lobatto, mesh.order() + 1).nodes, lobatto_);
   root_positions_ = mapped(std::vector(dim, to_degree), given, dim);
 
-  const LineMap slopes =
-      line_map(lobatto_, [&](double x) { return lagrange_derivatives(lobatto_, x); });
+  const LineMap slopes = differentiation(lobatto_);
   const auto derivative = [&](int axis, const Numbers& vectors) {
     std::size_t stride = dim;
     for (int d = 0; d < axis; ++d) stride *= lobatto_.size();

@@ -1,20 +1,30 @@
 #include <crkfr/core/curved_mesh.hpp>
 
-#include <cmath>
+#include "draft.hpp"
+
+#include <utility>
 
 namespace crkfr {
 
-struct CurvedMesh::Tables {
-  int dimension = 0;
-  int order = 0;
-  std::vector<std::string> boundary_names;
-  int solid_boundary = -1;
-  Box bounds;
-  /// [element][node]
-  std::vector<Point> points;
-  /// [element][side]
-  std::vector<Link> links;
-};
+CurvedMesh::CurvedMesh(const MeshArrays& arrays) {
+  hold(detail::meshing::from_arrays(arrays));
+}
+
+CurvedMesh::CurvedMesh(const Mesh& box, const Mapping& mapping, int order) {
+  hold(detail::meshing::from_mapping(box, mapping, order));
+}
+
+CurvedMesh::CurvedMesh(MeshTables tables) {
+  detail::meshing::require_sound(tables);
+  hold(std::move(tables));
+}
+
+void CurvedMesh::hold(MeshTables tables) {
+  detail::meshing::Hull hull;
+  for (const Point& x : tables.points) hull.add(x);
+  bounds_ = hull.box;
+  tables_ = std::make_shared<const MeshTables>(std::move(tables));
+}
 
 int CurvedMesh::dimension() const {
   return tables_->dimension;
@@ -32,7 +42,7 @@ int CurvedMesh::solid_boundary() const {
   return tables_->solid_boundary;
 }
 const Box& CurvedMesh::bounds() const {
-  return tables_->bounds;
+  return bounds_;
 }
 
 std::span<const Point> CurvedMesh::points(std::int64_t element) const {
@@ -42,6 +52,10 @@ std::span<const Point> CurvedMesh::points(std::int64_t element) const {
 
 Link CurvedMesh::across(std::int64_t element, int side) const {
   return tables_->links[element * 2 * dimension() + side];
+}
+
+MeshQuality quality(const CurvedMesh& mesh) {
+  return detail::meshing::worst_points(mesh);
 }
 
 }  // namespace crkfr

@@ -45,6 +45,26 @@ struct MeshArrays {
   std::vector<Boundary> boundaries{};
   /// Pairs of boundaries that a translation carries into each other, and that are to be joined.
   std::vector<std::array<std::string, 2>> periodic{};
+
+  // Only for messages.
+  /// What the elements are called, if not by their numbers.
+  std::vector<std::int64_t> tags{};
+  /// The Gmsh file that all this is from, if any.
+  std::string gmsh_file{};
+};
+
+/// All that a CurvedMesh holds.
+struct MeshTables {
+  int dimension = 0;
+  int order = 0;
+  /// [element][node]
+  std::vector<Point> points{};
+  /// [element][side]
+  std::vector<Link> links{};
+  std::vector<std::string> boundary_names{};
+  int solid_boundary = -1;
+
+  bool operator==(const MeshTables&) const = default;
 };
 
 /// A mesh of curved elements in any arrangement. Every rank holds all of it, and copies share it.
@@ -56,10 +76,15 @@ class CurvedMesh {
  public:
   using Mapping = std::function<Point(const Point&)>;
 
+  static constexpr int max_order = 16;
+
+  /// Boundaries that are joined, or that lie wholly between elements, are left out.
   explicit CurvedMesh(const MeshArrays& arrays);
   /// The image of a box. Its boundaries are the sides that are not periodic, named "x_lower" and so
-  /// on, and then the faces of its solids.
+  /// on, and then "solid" for the faces of its solids.
   CurvedMesh(const Mesh& box, const Mapping& mapping, int order);
+  /// Exactly the mesh whose `tables()` these were.
+  explicit CurvedMesh(MeshTables tables);
 
   [[nodiscard]] int dimension() const;
   [[nodiscard]] int order() const;
@@ -73,10 +98,29 @@ class CurvedMesh {
   /// An element's positions at the (order + 1)^dimension Lobatto nodes, the first axis fastest.
   [[nodiscard]] std::span<const Point> points(std::int64_t element) const;
   [[nodiscard]] Link across(std::int64_t element, int side) const;
+  [[nodiscard]] const MeshTables& tables() const { return *tables_; }
 
  private:
-  struct Tables;
-  std::shared_ptr<const Tables> tables_;
+  void hold(MeshTables tables);
+
+  std::shared_ptr<const MeshTables> tables_;
+  Box bounds_;
 };
+
+/// The least values over the points of a mesh.
+struct MeshQuality {
+  struct Least {
+    double value = 0;
+    std::int64_t element = 0;
+    Point place{};
+  };
+
+  /// The Jacobian over the lengths of its columns: 1 for right angles, and 0 for flat ones.
+  Least scaled_jacobian;
+  /// The distance between opposite faces, which limits the time step.
+  Least width;
+};
+
+MeshQuality quality(const CurvedMesh& mesh);
 
 }  // namespace crkfr
