@@ -95,6 +95,16 @@ std::string error_and_order(double error, double coarser) {
                      std::isfinite(order) ? fmt::format("{:.2f}", order) : "-");
 }
 
+/// The other figures of a case's report are those of the unrefined mesh.
+std::string refinement_line(const Problem& problem) {
+  if (!problem.refinement) return "";
+  const int levels = problem.refinement->levels;
+  return fmt::format(
+      "# refined   {} to level {}, where an element has become {}; the above is for level 0\n",
+      problem.refinement->adapt ? "adaptively" : "in fixed regions", levels,
+      std::int64_t{1} << (levels * problem.mesh.dimension()));
+}
+
 }  // namespace
 
 std::string element_counts(const Mesh& mesh) {
@@ -117,7 +127,8 @@ std::string case_report(const Case& checked) {
       request.entry.name, mesh.dimension(), joined(checked.equation.conserved, " "),
       element_counts(mesh), mesh.fluid_elements(), points,
       format_bytes(request.entry.memory(request.parameters, request.problem)),
-      checked.demand ? "# command   built on demand\n" : "", request.case_text);
+      refinement_line(request.problem) + (checked.demand ? "# command   built on demand\n" : ""),
+      request.case_text);
 }
 
 std::string list_report(const std::vector<EquationEntry>& equations) {
@@ -152,6 +163,7 @@ std::string info_report(const std::vector<EquationEntry>& equations) {
   add("precision", backend.precision);
   add("lane width", std::to_string(backend.lanes));
   add("MPI", Parallel::has_mpi() ? "yes" : "no");
+  add("refinement", can_refine() ? "yes, with p4est" : "no");
   add("degrees",
       fmt::format("0 to {}; with kernels of their own: {}", max_degree,
                   backend.tuned_degrees.empty() ? "none" : listed(backend.tuned_degrees)));

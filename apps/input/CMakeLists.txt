@@ -17,6 +17,7 @@ add_library(
   mesh_section.cpp
   names.cpp
   node.cpp
+  refinement_section.cpp
   scheme_section.cpp
   table.cpp
   text.cpp
@@ -38,6 +39,7 @@ target_link_libraries(
   PUBLIC crkfr_run
   PRIVATE fmt::fmt muparser::muparser tomlplusplus::tomlplusplus)
 target_compile_options(crkfr_input PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+target_compile_definitions(crkfr_input PRIVATE CRKFR_ENABLE_P4EST=$<BOOL:${CRKFR_ENABLE_P4EST}>)
 crkfr_own_target(crkfr_input)
 set_target_properties(crkfr_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
 set_source_files_properties(formulas.cpp gridded/esri_grid.cpp gridded/gridded_field.cpp

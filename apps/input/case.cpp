@@ -19,9 +19,9 @@ namespace {
 constexpr std::int64_t most_steps = 1'000'000'000'000'000;
 
 const Names& section_names() {
-  static const Names names{"equation", "mesh",    "scheme",     "limiter", "time",
-                           "define",   "initial", "exact",      "forcing", "source",
-                           "boundary", "output",  "equilibrium"};
+  static const Names names{"equation", "mesh",    "scheme",      "limiter",   "time",
+                           "define",   "initial", "exact",       "forcing",   "source",
+                           "boundary", "output",  "equilibrium", "refinement"};
   return names;
 }
 
@@ -33,6 +33,9 @@ const std::map<std::string, Names>& fixed_keys() {
        {"degree", "points", "tableau", "face_flux", "face_g", "cfl", "cfl_safety", "max_rejections",
         "team_size", "formulas"}},
       {"limiter", {"kind", "alpha_max", "reconstruction", "indicator", "smooth_neighbours"}},
+      {"refinement",
+       {"levels", "adapt", "regions", "indicator", "variables", "threshold", "interval",
+        "max_elements"}},
       {"time", {"end", "max_steps", "max_dt"}},
       {"output",
        {"interval", "times", "history_interval", "checkpoint_interval", "checkpoint_count"}}};
@@ -58,11 +61,6 @@ Node& optional_section(const Table& root, const std::string& name) {
 
 Table fixed_section(const Table& root, const std::string& name) {
   return open_table(optional_section(root, name), fixed_keys().at(name));
-}
-
-bool is_empty(const Table& table) {
-  return std::ranges::all_of(table.node().items,
-                             [](const Node& item) { return item.is(Node::Kind::unset); });
 }
 
 void declare_definitions(const Node& section, Formulas& formulas) {
@@ -259,6 +257,8 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   DemandReader demand(equation_section, formulas);
   EquationInfo equation = demand.read_equation(parameters);
   formulas.set_foreign_words(foreign_words(entry, equation));
+  const Table refinement = fixed_section(root, "refinement");
+  demand.read_indicator(indicator_formula(refinement), equation);
   demand.read_source(optional_section(root, "source"), equation);
   formulas.check_declarations();
 
@@ -296,10 +296,12 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   }
   request.output =
       read_output(fixed_section(root, "output"), time.required("end"), formulas, warnings);
-  refuse_idle_definitions(root.required("define"), formulas);
 
   formulas.require_grids_on(problem.mesh);
   const FormulaChecker checker(problem.mesh, problem.settings);
+  request.problem.refinement =
+      read_refinement(refinement, problem, equation, formulas, checker, warnings);
+  refuse_idle_definitions(root.required("define"), formulas);
   checker.require_admissible(equilibrium, equation);
   checker.require_admissible(initial.state, equation);
   checker.require_finite(gravity, 0);

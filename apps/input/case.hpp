@@ -30,6 +30,9 @@ struct Case {
   std::optional<Demand> demand{};
 };
 
+/// Whether p4est was compiled in.
+bool can_refine();
+
 /// Reads the `bytes` of `file`, changed by `section.key=VALUE` assignments.
 /// Throws InputError, which names the place and the cause.
 Case read_case(std::string bytes, const std::filesystem::path& file,

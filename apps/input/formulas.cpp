@@ -296,8 +296,8 @@ struct Formulas::Scope {
   Expression parse_stateless(const Node& node) {
     Expression expression = parse(node);
     if (!expression.variable.empty()) {
-      refuse_formula(node, fmt::format("this depends on the variable '{}', as only [source] and "
-                                       "the formulas of a custom equation can",
+      refuse_formula(node, fmt::format("this depends on the variable '{}', as only [source], "
+                                       "refinement.indicator and a custom equation can",
                                        expression.variable));
     }
     return expression;
@@ -306,8 +306,8 @@ struct Formulas::Scope {
   TermId term(const Expression& expression, const Node& node, Graph& graph, Bindings& bindings) {
     if (expression.grid) {
       node.refuse(
-          "values from a file cannot be used in [source], in a custom equation, or with "
-          "scheme.formulas = \"compiled\"");
+          "values from a file cannot be used in [source], in refinement.indicator, in a custom "
+          "equation, or with scheme.formulas = \"compiled\"");
     }
     for (const auto& [name, symbol] : expression.uses) {
       if (bindings.has_state && symbol->expression->variable != name &&

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 /// Far above real use, and low enough that any input is read or refused at once.
 namespace crkfr::app::detail::limits {
@@ -11,7 +12,8 @@ inline constexpr int nesting = 16;
 inline constexpr std::size_t formula_length = 8000;
 inline constexpr std::size_t name_length = 64;
 inline constexpr std::size_t definitions = 1000;
-/// Solid boxes, and the pieces of one side of the boundary.
+inline constexpr std::int64_t elements = 1'000'000'000'000;
+/// Solid boxes, refined regions, and the pieces of one side of the boundary.
 inline constexpr std::size_t regions = 1000;
 /// Of a custom equation. Kernels keep a bit for each in one word.
 inline constexpr std::size_t variables = 30;

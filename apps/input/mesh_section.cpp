@@ -9,8 +9,6 @@
 namespace crkfr::app::detail {
 namespace {
 
-constexpr std::int64_t most_elements = 1'000'000'000'000;
-
 /// One value for each axis, or a single one for all.
 const Node& for_axis(Node& node, int axis, int dimension) {
   return node.is(Node::Kind::list) ? items_of(node, dimension, "axis")[axis] : node;
@@ -75,7 +73,7 @@ std::vector<Axis> read_axes(const Table& mesh, Formulas& formulas) {
   std::vector<Axis> axes;
   for (int d = 0; d < dimension; ++d) {
     const std::int64_t elements =
-        formulas.whole(for_axis(mesh.required("elements"), d, dimension), 1, most_elements);
+        formulas.whole(for_axis(mesh.required("elements"), d, dimension), 1, limits::elements);
     const double ratio =
         stretching == nullptr ? 1 : formulas.positive(for_axis(*stretching, d, dimension));
     const Axis axis = blaming(

@@ -90,4 +90,14 @@ const BoundaryPiece& piece_at(const BoundarySide& side, const Point& x, double t
 
 BoundaryFunction boundary_function(BoundarySide side);
 
+class FormulaChecker;
+
+/// Null if [refinement] leaves the default indicator. Call it before `read_refinement`.
+const Node* indicator_formula(const Table& refinement);
+
+/// Nothing for an empty section, or for no levels.
+std::optional<Refinement> read_refinement(const Table& table, const Problem& problem,
+                                          const EquationInfo& equation, Formulas& formulas,
+                                          const FormulaChecker& checker, Names& warnings);
+
 }  // namespace crkfr::app::detail

@@ -82,6 +82,11 @@ void Table::keep_either(const std::string& key, const Names& rivals) const {
   }
 }
 
+bool is_empty(const Table& table) {
+  return std::ranges::all_of(table.node().items,
+                             [](const Node& item) { return item.is(Node::Kind::unset); });
+}
+
 std::span<Node> items_of(Node& node) {
   return node.is(Node::Kind::list) ? std::span(node.items) : std::span(&node, 1);
 }

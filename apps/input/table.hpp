@@ -36,6 +36,8 @@ class Table {
   Node* node_;
 };
 
+bool is_empty(const Table& table);
+
 /// The items of a list. Any other value counts as a list of one.
 std::span<Node> items_of(Node& node);
 

@@ -359,12 +359,92 @@ TEST_CASE("a fault in --set is refused with the option and its cause") {
                     Contains("needs walls"));
 }
 
+TEST_CASE("no levels mean no refinement, and p4est is asked for by name") {
+  const std::string regions = "refinement.regions={where = 'x < 1', level = 2}";
+  CHECK_FALSE(gas().problem.refinement);
+  CHECK_FALSE(gas({regions, "refinement.levels=0", "refinement.indicator=p"}).problem.refinement);
+  if (!can_refine()) {
+    CHECK_THROWS_WITH(gas({regions}), Contains("refinement.levels") && Contains("p4est"));
+  }
+}
+
+TEST_CASE("the keys of a refinement reach the request, also by way of the resolved case") {
+  if (!can_refine()) return;
+  Names keys{"refinement.regions=[{where = 'x < t', level = 3}, {Where = 'r > 2', level = 1}]",
+             "refinement.Threshold=1/4",
+             "refinement.variables=['P', 'rho']",
+             "refinement.indicator='default'",
+             "refinement.interval=7",
+             "refinement.max-elements=1e4"};
+  const int levels = GENERATE(3, 2, 5);
+  if (levels != 3) keys.push_back("refinement.levels=" + std::to_string(levels));
+  const std::string resolved_text = gas(keys).case_text;
+  const Case checked = GENERATE(true, false) ? read(gas_case, keys) : read(resolved_text);
+  CHECK(checked.request.case_text == resolved_text);
+  CHECK(checked.warnings.empty());
+
+  const Refinement refinement = checked.request.problem.refinement.value_or(Refinement{});
+  CHECK(refinement.levels == levels);
+  CHECK(refinement.adapt);
+  CHECK(refinement.threshold == 0.25);
+  CHECK(refinement.variables == std::vector{2, 0});
+  CHECK(refinement.interval == 7);
+  CHECK(refinement.max_elements == 10000);
+  REQUIRE(refinement.regions.size() == 2);
+  CHECK(refinement.regions[0].level == std::min(levels, 3));
+  CHECK(refinement.regions[0].contains({1, 0, 0}, 2));
+  CHECK_FALSE(refinement.regions[0].contains({1, 0, 0}, 0));
+  CHECK(refinement.regions[1].level == 1);
+}
+
+TEST_CASE("a refinement is refused if it is faulty, and warned of if it is idle") {
+  if (!can_refine()) return;
+  const std::vector<Names> faults{
+      {"levels=17", "from 0 to 16"},
+      {"levels=1.5", "whole"},
+      {"level=1", "did you mean 'levels'?"},
+      {"adapt=2", "true or false"},
+      {"regions='x < 1'", "expected a region such as"},
+      {"regions={where = 'x < 1'}", "'level' is missing"},
+      {"regions={where = 'x < 1', level = 3}", "above refinement.levels = 2"},
+      {"regions={where = 'rho > 1', level = 1}", "cannot use variables"},
+      {"regions={where = 'sqrt(x - 1)', level = 1}", "not finite"},
+      {"threshold=0", "must be positive"},
+      {"variables='E'", "one of: rho, v1, p"},
+      {"variables=[]", "at least one"},
+      {"interval=0", "from 1 to"},
+      {"max_elements=31", "already has 32 elements"},
+      {"indicator=rh0 > 1", "did you mean 'rho'?"},
+      {"indicator=rho > 1", "needs a command built for the case"}};
+  for (const Names& fault : faults) {
+    CHECK_THROWS_WITH(gas({"refinement.levels=2", "refinement." + fault[0]}),
+                      Contains("--set 'refinement." + fault[0]) && Contains(fault[1]));
+  }
+  CHECK_THROWS_WITH(gas({"refinement.adapt=true"}), Contains("'levels' is missing"));
+  CHECK_THROWS_WITH(gas({"refinement={levels = 1, indicator = 'p', variables = 'p'}"}),
+                    Contains("not both"));
+  CHECK_THROWS_WITH(
+      gas({"refinement.levels=16", "mesh.lower=[0, 1e12]", "mesh.upper=[2, '1e12 + 1']"}),
+      Contains("too narrow"));
+
+  const auto warnings = [](const std::string& keys) {
+    return joined(read(gas_case, {"refinement={" + keys + "}"}).warnings);
+  };
+  CHECK_THAT(warnings("levels = 1, adapt = false"), Contains("nothing is refined"));
+  CHECK_THAT(warnings("adapt = false, regions = {where = 'x < t', level = 1}"),
+             Contains("stays where it is"));
+  CHECK_THAT(warnings("regions = {where = 'x < 0.1', level = 1}"), Contains("has its centre"));
+  CHECK(warnings("regions = {where = 'x < 0.2', level = 1}").empty());
+}
+
 TEST_CASE("data inside a solid box are not judged") {
   CHECK_NOTHROW(gas({"initial.rho=x - 1", "mesh.solids={lower = [0, 0], upper = [1, 1]}"}));
 }
 
 TEST_CASE("a mistyped case is either refused as bad input or resolves to itself") {
-  const std::string clean = gas(everything).case_text;
+  Names keys = everything;
+  if (can_refine()) keys.emplace_back("refinement.regions=[{where = 'x < 1', level = 2}]");
+  const std::string clean = gas(keys).case_text;
   const std::string keystrokes = "[]{}\"'=,.#\n\\ -+*/()<?:019exyt\xC3";
   std::mt19937 random(2);
   int accepted = 0;

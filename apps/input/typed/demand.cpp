@@ -43,6 +43,13 @@ EquationInfo DemandReader::read_equation(const ParameterValues& parameters) {
   return equation;
 }
 
+void DemandReader::read_indicator(const Node* formula, const EquationInfo& equation) {
+  if (formula == nullptr) return;
+  declare_variables(equation, formulas_);
+  Bindings bindings = whole_state(equation, graph_);
+  indicator_.add(*formula, formulas_.term(*formula, graph_, bindings));
+}
+
 void DemandReader::read_source(Node& section, EquationInfo& equation) {
   if (!section.items.empty()) declare_variables(equation, formulas_);
   source_ = detail::read_source(section, equation, formulas_, graph_);
@@ -76,6 +83,8 @@ void DemandReader::complete(Case& checked, const Field& initial, const GivenFunc
   Problem& problem = request.problem;
   const EquationInfo& equation = checked.equation;
   choice(formulas_key, {"auto", "host", "compiled"}, "choice");
+  if (!problem.refinement || !problem.refinement->adapt) indicator_ = {};
+  if (!indicator_.empty()) need(indicator_.sources.front());
   if (!request.entry.builds_on_demand) {
     if (formulas_key.text == "compiled") need(formulas_key);
     return;
@@ -86,6 +95,7 @@ void DemandReader::complete(Case& checked, const Field& initial, const GivenFunc
   const double step = first_step(samples, equation, problem);
   const PhysicsChecker checker{graph_, samples, points, checked.warnings};
   if (custom_) checker.check(*custom_);
+  checker.require_finite(indicator_);
   if (source_) {
     checker.check(*source_, equation, problem.settings,
                   samples.empty() ? 0 : std::min(step, request.end_time));
@@ -105,6 +115,7 @@ void DemandReader::plan(Case& checked, const GivenFunctions& given, Node& formul
   Blueprint blueprint{graph_,           request.entry.name, request.entry.dimension,
                       checked.equation, tracers_,           custom_,
                       source_};
+  blueprint.indicator = indicator_.ids;
   const std::string plain_code = write_program(blueprint).code;
   if (formulas_key.text == "compiled" || (formulas_key.text == "auto" && !formulas_.has_grids())) {
     blueprint.functions = unsteady_functions(given, typed_fields(),

@@ -15,6 +15,9 @@ class DemandReader {
   /// The equation as its parameters, its formulas or its tracers make it.
   EquationInfo read_equation(const ParameterValues& parameters);
 
+  /// `formula` is refinement.indicator, or null.
+  void read_indicator(const Node* formula, const EquationInfo& equation);
+
   /// A stiff source makes the equation stiff.
   void read_source(Node& section, EquationInfo& equation);
 
@@ -36,6 +39,7 @@ class DemandReader {
   std::optional<CustomEquation> custom_;
   int tracers_ = 0;
   std::optional<Source> source_;
+  Terms indicator_;
   std::optional<Node> need_;
 };
 

@@ -78,6 +78,9 @@ void require_variable_name(const std::string& name, const Node& node, const Name
 /// Lets the formulas that become terms use the variables, directly or through [define].
 void declare_variables(const EquationInfo& equation, Formulas& formulas);
 
+/// For formulas that read both the conserved and the primitive variables.
+Bindings whole_state(const EquationInfo& equation, Graph& graph);
+
 /// Nothing for an empty section.
 std::optional<Source> read_source(Node& section, const EquationInfo& equation, Formulas& formulas,
                                   Graph& graph);
@@ -112,6 +115,7 @@ struct PhysicsChecker {
   const FormulaChecker& points;
   Names& warnings;
 
+  void require_finite(const Terms& terms) const;
   void check(const CustomEquation& equation) const;
   void check(const Source& source, const EquationInfo& equation, const Settings& settings,
              double step) const;

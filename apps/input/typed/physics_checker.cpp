@@ -200,8 +200,14 @@ double first_step(const std::vector<Sample>& samples, const EquationInfo& equati
     }
     fastest = std::max(fastest, rate);
   }
+  if (problem.refinement) fastest = std::ldexp(fastest, problem.refinement->levels);
   const Settings& settings = problem.settings;
   return std::min(settings.max_dt, settings.cfl_safety * settings.cfl.value_or(1) / fastest);
+}
+
+void PhysicsChecker::require_finite(const Terms& terms) const {
+  const Trial trial(*this, terms);
+  for (const Sample& sample : samples) std::ignore = trial.values(sample.arguments());
 }
 
 void PhysicsChecker::check(const CustomEquation& equation) const {

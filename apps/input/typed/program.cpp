@@ -169,6 +169,7 @@ class ProgramWriter {
     }
     std::string settings;
     for (const UnsteadyFunction& function : plan_.functions) settings += write_function(function);
+    if (!plan_.indicator.empty()) settings += write_indicator();
 
     program_.code = fmt::format(R"(// Written by crkfr for a case. Its numbers are read at run time.
 #include <crkfr/app/detail/demanded.hpp>
@@ -249,6 +250,18 @@ int main(int argc, char** argv) {{
     return fmt::format("    solver.set_{}(Sampled<{}, {}, {}>{{{}}});\n", role, name,
                        function.role == Role::forcing ? variables_ : size, function.slopes,
                        formulas);
+  }
+
+  /// Returns the statement that gives it to the solver.
+  std::string write_indicator() {
+    CodeWriter code;
+    add_struct("Indicator",
+               point_function(vec_of(1), "operator()",
+                              {input("x", 4), input("u", variables_), input("w", variables_)},
+                              code.statements(plan_.graph.tape(plan_.indicator))),
+               code);
+    return "    solver.set_indicator(indicator_of(solver.equation(), "
+           "with_numbers<Indicator>(problem)));\n";
   }
 
   const Blueprint& plan_;

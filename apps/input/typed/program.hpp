@@ -20,6 +20,8 @@ struct Blueprint {
   const std::optional<CustomEquation>& custom;
   const std::optional<Source>& source;
   std::vector<UnsteadyFunction> functions{};
+  /// The formula that marks where to refine, if there is one.
+  TermIds indicator{};
 };
 
 struct ProgramText {

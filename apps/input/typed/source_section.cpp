@@ -6,17 +6,6 @@
 namespace crkfr::app::detail {
 namespace {
 
-Bindings whole_state(const EquationInfo& equation, Graph& graph) {
-  Bindings bindings{.has_state = true};
-  for (int v = 0; v < std::ssize(equation.conserved); ++v) {
-    bindings.terms[equation.primitive[v]] = graph.leaf(Op::primitive, v);
-  }
-  for (int v = 0; v < std::ssize(equation.conserved); ++v) {
-    bindings.terms[equation.conserved[v]] = graph.leaf(Op::variable, v);
-  }
-  return bindings;
-}
-
 /// An implicit stage may start its search from a negative pressure, where a cooling law has no
 /// value or the wrong sign. There the source sees a small positive one.
 void keep_positive(const EquationInfo& equation, Formulas& formulas, Graph& graph,

@@ -25,6 +25,17 @@ void declare_variables(const EquationInfo& equation, Formulas& formulas) {
   for (const std::string& name : equation.primitive) formulas.declare_variable(name);
 }
 
+Bindings whole_state(const EquationInfo& equation, Graph& graph) {
+  Bindings bindings{.has_state = true};
+  for (int v = 0; v < std::ssize(equation.conserved); ++v) {
+    bindings.terms[equation.primitive[v]] = graph.leaf(Op::primitive, v);
+  }
+  for (int v = 0; v < std::ssize(equation.conserved); ++v) {
+    bindings.terms[equation.conserved[v]] = graph.leaf(Op::variable, v);
+  }
+  return bindings;
+}
+
 int add_tracers(Node& list, EquationInfo& gas) {
   const std::span<Node> items = items_of(list);
   if (items.size() > limits::tracers) {

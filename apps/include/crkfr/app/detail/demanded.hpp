@@ -52,6 +52,25 @@ struct SampledSide {
   }
 };
 
+/// A formula in position, time and the state as a refinement indicator.
+template <class Eq, class Formula>
+struct SampledIndicator {
+  using Model = crkfr::detail::Model<Eq>;
+  Model model;
+  Formula formula;
+
+  CRKFR_FUNCTION double operator()(const Coordinates& x, double time,
+                                   const Vec<double, Model::variables>& primitive) const {
+    const auto w = make_vec<Model::variables>([&](int v) { return Scalar(primitive[v]); });
+    return formula(Vec<Scalar, 4>{x[0], x[1], x[2], time}, model.to_conserved(w), w)[0][0];
+  }
+};
+
+template <class Eq, class Formula>
+SampledIndicator<Eq, Formula> indicator_of(const Eq& equation, const Formula& formula) {
+  return {{equation}, formula};
+}
+
 /// Offers an equation with the additions and the compiled functions of a `Plan`.
 ///
 /// An entry may choose between two types. Only the one whose state has the plan's size is compiled.
