@@ -6,7 +6,6 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from PIL import Image
 
 from crkfr_plot import ReadError, Snapshot, read_history, snapshot_paths
@@ -24,19 +23,6 @@ def runs(tmp_path_factory):
     return {dimension: root / f"{dimension}d" for dimension in (1, 2, 3)}
 
 
-@pytest.fixture
-def panels(monkeypatch):
-    """Runs the command and gives the panels of the figure that it would save."""
-
-    def run(*arguments):
-        figures = []
-        monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
-        assert main([str(argument) for argument in arguments]) == 0
-        return figures[0].axes
-
-    return run
-
-
 def test_the_reader_gives_fields_cuts_and_history(runs):
     snapshot = Snapshot(snapshot_paths(runs[3])[-1])
     assert (snapshot.time, snapshot.step, snapshot.equation) == (0.25, 16, "toy")
@@ -49,6 +35,27 @@ def test_the_reader_gives_fields_cuts_and_history(runs):
     # The toy's alpha is the number of the element.
     np.testing.assert_array_equal(snapshot.field("alpha", y=0.3, z=0), np.arange(5, 10).repeat(3))
     np.testing.assert_array_equal(read_history(runs[3])["step"], [0, 8, 10, 16])
+
+
+def test_a_tensor_mesh_is_resampled_by_its_polynomials(runs, tmp_path):
+    path = shutil.copy(snapshot_paths(runs[3])[-1], tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["alpha"][...] = 0
+    snapshot = Snapshot(path)
+    grid = snapshot.uniform_grid(x=7, y=9)
+    a = 26 + grid["x"] + 10 * grid["y"][:, None] ** 2
+    np.testing.assert_allclose(snapshot.resample("a", **grid, z=0.25), a)
+    np.testing.assert_allclose(np.sum(snapshot.weights() * snapshot.field("a")), 51.5 + 10 / 3)
+
+
+def test_a_window_and_the_mesh_are_drawn_on_a_tensor_mesh(runs, panels):
+    (panel,) = panels(runs[2], "-v", "a", "--window", "y=0.5:0.74", "--mesh")
+    field, mesh = panel.collections
+    y = Snapshot(snapshot_paths(runs[2])[-1]).points["y"]
+    assert panel.get_ylim() == (0.5, 0.74)
+    assert 1 + 10 * y[6] ** 2 < field.get_clim()[0] < field.get_clim()[1] < 2 + 10 * y[8] ** 2
+    corners = mesh.get_paths()[0].vertices
+    np.testing.assert_allclose(np.unique(corners[:, 0])[:-1], np.linspace(0, 1, 6))
 
 
 def test_snapshots_are_ordered_by_number(tmp_path):

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ._views import Cut, Window, make_views
 from .reader import Array, Snapshot
-
-Cut = dict[str, float]
 
 # A variable that changes by less than this share is taken for a constant plus numerical error.
 NOTICEABLE = 0.02
 ROUND_OFF = 1e-12
+# Points in a plane that are enough to see what varies.
+GLANCE = 200**2
 
 # The components of one vector or tensor. No other variables are ever compared with each other,
 # since the outcome would depend on the user's units.
@@ -19,11 +20,12 @@ VELOCITY = re.compile(r"v[123](_\d+)?")
 SAME_UNIT = (VELOCITY, re.compile(r"B[123]|psi"), re.compile(r"P[123][123]"))
 
 
-def default_cuts(snapshot: Snapshot) -> list[Cut]:
+def default_cuts(snapshot: Snapshot, window: Window) -> list[Cut]:
     """The whole field in 1-D and 2-D; the three middle planes in 3-D."""
     if len(snapshot.axes) < 3:
         return [{}]
-    return [{axis: float(snapshot.edges[axis][[0, -1]].mean())} for axis in snapshot.axes[::-1]]
+    bounds = {**snapshot.bounds, **window}
+    return [{axis: sum(bounds[axis]) / 2} for axis in snapshot.axes[::-1]]
 
 
 def value_range(arrays: Sequence[Array], *, positive: bool = False) -> tuple[float, float] | None:
@@ -37,8 +39,9 @@ def value_range(arrays: Sequence[Array], *, positive: bool = False) -> tuple[flo
 
 def varying_variables(snapshot: Snapshot, cuts: Sequence[Cut]) -> list[str]:
     """The primitive variables with something to show, in order; never none."""
+    views = make_views(snapshot, cuts, {}, GLANCE)
     ranges = {
-        name: value_range([snapshot.field(name, **cut) for cut in cuts]) or (0.0, 0.0)
+        name: value_range([view.values(name) for view in views]) or (0.0, 0.0)
         for name in snapshot.primitive
     }
     variation = {name: _variation(snapshot, name, ranges) for name in ranges}
@@ -66,5 +69,8 @@ def _signal_speed(snapshot: Snapshot) -> float:
     """One subcell per step: about the fastest wave, which sets the round-off in a fluid at rest."""
     if snapshot.time == 0:
         return 0
-    narrowest = min(float(np.diff(edges).min()) for edges in snapshot.edges.values())
+    if snapshot.edges:
+        narrowest = min(float(np.diff(edges).min()) for edges in snapshot.edges.values())
+    else:
+        narrowest = float(snapshot.weights().min() ** (1 / len(snapshot.axes)))
     return narrowest * snapshot.step / snapshot.time

@@ -11,10 +11,11 @@ import matplotlib as mpl
 from matplotlib.animation import AbstractMovieWriter, FFMpegWriter, PillowWriter
 from matplotlib.figure import Figure
 
-from ._choice import Cut, default_cuts, varying_variables
-from ._fields import FieldPlot, free_axes
+from ._choice import default_cuts, varying_variables
+from ._fields import FieldPlot
 from ._history import default_columns, draw_history
 from ._overlay import load_overlay, match_name
+from ._views import Cut, free_axes
 from .reader import ReadError, Snapshot, read_history, snapshot_paths
 
 BAD_INPUT = 2
@@ -60,6 +61,8 @@ def _parser() -> argparse.ArgumentParser:
     choose("--history", action="store_true", help="the columns of history.csv")
 
     add("--slice", type=_cut, action="append", metavar="AXIS=VALUE", help="drop an axis")
+    add("--window", type=_span, action="append", default=[], metavar="AXIS=LOW:HIGH", help="zoom")
+    add("--mesh", action="store_true", help="draw the outlines of the elements")
     add("--overlay", type=Path, action="append", default=[], metavar="FILE", help="your own data")
     add("--columns", type=_names, default=[], metavar="x,NAME,-", help="what the overlay holds")
     add("--log", action="store_true", help="logarithmic scale")
@@ -101,6 +104,15 @@ def _cut(text: str) -> tuple[str, float]:
     return axis.strip().lower(), _finite(position)
 
 
+def _span(text: str) -> tuple[str, tuple[float, float]]:
+    if not (match := re.fullmatch(r"(.*)=(.*):(.*)", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form x=-1:2.5")
+    low, high = _finite(match[2]), _finite(match[3])
+    if low >= high:
+        raise argparse.ArgumentTypeError(f"{text!r} needs LOW below HIGH")
+    return match[1].strip().lower(), (low, high)
+
+
 def _known(names: Sequence[str], known: Sequence[str]) -> list[str]:
     matched = []
     for name in names:
@@ -117,6 +129,8 @@ def _folder(path: Path) -> Path:
 def _plot_history(options: argparse.Namespace) -> Path:
     if options.slice or options.overlay or options.range:
         raise UsageError("--history takes no --slice, --overlay or --range")
+    if options.window or options.mesh:
+        raise UsageError("--history takes no --window or --mesh")
     history = read_history(_folder(options.path))
     names = _known(options.variable, list(history)) or default_columns(history)
     figure = draw_history(history, names, log=options.log)
@@ -132,7 +146,7 @@ def _plot_fields(options: argparse.Namespace) -> Path:
         path: Path = options.output or folder / "solution.gif"
         writer = _movie_writer(path, options.fps)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with writer.saving(figure, str(path), dpi=options.dpi or 100):
+        with writer.saving(figure, str(path), dpi=plot.dpi):
             for snapshot in snapshots:
                 plot.draw(figure, snapshot)
                 writer.grab_frame()
@@ -163,10 +177,15 @@ def _select_snapshots(options: argparse.Namespace) -> list[Snapshot]:
 
 def _field_plot(options: argparse.Namespace, snapshots: Sequence[Snapshot]) -> FieldPlot:
     last = snapshots[-1]
-    cuts: list[Cut] = [dict(options.slice)] if options.slice else default_cuts(last)
+    cuts: list[Cut] = (
+        [dict(options.slice)] if options.slice else default_cuts(last, dict(options.window))
+    )
     axes = free_axes(last, cuts[0])
     if options.slice and (not axes or len(cuts[0]) < len(options.slice)):
         raise UsageError("--slice must name each axis at most once, and leave one or two")
+    window = dict(options.window)
+    if len(window) < len(options.window) or window.keys() & dict(options.slice or ()):
+        raise UsageError("--window must name each axis at most once, and none that is sliced")
     if options.overlay and len(axes) > 1:
         raise UsageError("--overlay needs a profile; cut one out, as in --slice y=0.5")
     if options.cmap and options.cmap not in mpl.colormaps:
@@ -184,7 +203,10 @@ def _field_plot(options: argparse.Namespace, snapshots: Sequence[Snapshot]) -> F
         if not overlay.values.keys() & variables:
             raise UsageError(f"{overlay.label} has only {' '.join(overlay.values)} to overlay")
 
-    plot = FieldPlot(variables, cuts, options.log, options.cmap, overlays)
+    dpi = options.dpi or (100 if options.animate else 150)
+    plot = FieldPlot(
+        variables, cuts, options.log, options.cmap, overlays, window, options.mesh, dpi
+    )
     if options.range is None:
         plot.fit_limits(snapshots)
     else:
