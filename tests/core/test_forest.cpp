@@ -5,6 +5,7 @@
 #include <crkfr/core/p4est_forest.hpp>
 
 #include "catch.hpp"
+#include "meshes.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -276,6 +277,14 @@ TEST_CASE("a forest of boxes follows random wishes") {
     CAPTURE(seed);
     std::mt19937 random(seed);
     follow_random_wishes(random_boxes(1 + static_cast<int>(seed % 3), random), random);
+  }
+}
+
+TEST_CASE("a forest follows random wishes across faces of every twist") {
+  for (unsigned seed = 0; seed < 12; ++seed) {
+    CAPTURE(seed);
+    std::mt19937 random(seed);
+    follow_random_wishes(twisted(2 + static_cast<int>(seed % 2), 1), random);
   }
 }
 

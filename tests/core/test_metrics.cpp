@@ -6,54 +6,6 @@
 namespace crkfr::test {
 namespace {
 
-/// A periodic mesh whose elements are turned at random, so that faces meet with every twist.
-CurvedMesh twisted(int dim, int order) {
-  const int n = order + 1;
-  const CurvedMesh regular(all_periodic(scrambled(dim, order, 3, wavy)));
-  MeshTables tables = regular.tables();
-  std::mt19937 random(5);
-  for (std::int64_t element = 0; element < regular.elements(); ++element) {
-    Point* const points = &tables.points[element * power(n, dim)];
-    // Quarter turns, which keep the hand.
-    for (auto turns = random() % 8; turns > 0; --turns) {
-      const int a = dim == 2 ? 0 : static_cast<int>(random() % 3);
-      const std::vector former(points, points + power(n, dim));
-      for (int node = 0; node < power(n, dim); ++node) {
-        std::array place{digit(node, n, 0), digit(node, n, 1), digit(node, n, 2)};
-        place[a] = order - std::exchange(place[(a + 1) % 3], place[a]);
-        points[node] = former[place[0] + n * (place[1] + n * place[2])];
-      }
-    }
-  }
-
-  const auto corner = [&](std::int64_t element, const std::array<int, 3>& place) {
-    return tables.points[element * power(n, dim) + place[0] + n * (place[1] + n * place[2])];
-  };
-  const auto fits = [&](std::int64_t element, int side, const Link& link) {
-    for (int c = 0; c < power(2, dim); ++c) {
-      std::array place{order * digit(c, 2, 0), order * digit(c, 2, 1), order * digit(c, 2, 2)};
-      place[side / 2] = side % 2 * order;
-      const Point ours = corner(element, place);
-      const Point theirs = corner(link.element, place_across(place, order, dim, side, link));
-      for (int d = 0; d < dim; ++d) {
-        if (std::abs(std::remainder(ours[d] - theirs[d], 1)) > 1e-9) return false;
-      }
-    }
-    return true;
-  };
-  for (std::int64_t element = 0; element < regular.elements(); ++element) {
-    for (int side = 0; side < 2 * dim; ++side) {
-      for (int choice = 0; choice < 4 * dim * dim * (dim == 3 ? 8 : 2); ++choice) {
-        const Link link{.element = regular.across(element, digit(choice, 2 * dim, 0)).element,
-                        .side = digit(choice, 2 * dim, 1),
-                        .twist = choice / (4 * dim * dim)};
-        if (fits(element, side, link)) tables.links[element * 2 * dim + side] = link;
-      }
-    }
-  }
-  return CurvedMesh(tables);
-}
-
 /// The normals of a leaf, as polynomials of its root's coordinates.
 class Normals {
  public:

@@ -80,7 +80,7 @@ class P4estForest::Keeper {
     if (wishes.size() != leaves_.own.size()) {
       throw std::invalid_argument("a forest needs one wish for each of its own leaves");
     }
-    if (trees_->grant(wishes) && trees_->total() <= most) trees_->balance();
+    trees_->grant(wishes);
     if (trees_->total() > most) {
       trees_->plant(leaves_.own);
       return false;

@@ -1,75 +1,12 @@
 #include "trees.hpp"
 
-#include <p4est_extended.h>
-#include <p4est_ghost.h>
-#include <p4est_io.h>
-#include <p8est_extended.h>
-#include <p8est_ghost.h>
-#include <p8est_io.h>
+#include "libraries.hpp"
+#include "wishes.hpp"
 
-#include <algorithm>
 #include <numeric>
-
-#ifndef P4EST_ENABLE_MPI
-#error "crkfr needs a p4est that was built with MPI"
-#endif
 
 namespace crkfr::detail {
 namespace {
-
-struct Quadtrees {
-  using Tree = p4est_tree_t;
-  using Quadrant = p4est_quadrant_t;
-  using State = p4est_t;
-  using Links = p4est_connectivity_t;
-  static constexpr int axes = 2;
-  static constexpr int bits = P4EST_MAXLEVEL;
-  static constexpr auto faces = P4EST_CONNECT_FACE;
-  static constexpr auto contacts = P4EST_CONNECT_FACE;
-
-  static Links* new_links(p4est_topidx_t trees) { return p4est_connectivity_new(0, trees, 0, 0); }
-  static std::array<int, 3> corner(const Quadrant& q) { return {q.x, q.y, 0}; }
-  static constexpr auto destroy_links = p4est_connectivity_destroy;
-  static constexpr auto inflate = p4est_inflate;
-  static constexpr auto destroy = p4est_destroy;
-  static constexpr auto coarsen = p4est_coarsen;
-  static constexpr auto refine = p4est_refine_ext;
-  static constexpr auto balance = p4est_balance;
-  static constexpr auto partition = p4est_partition;
-  static constexpr auto new_ghosts = p4est_ghost_new;
-  static constexpr auto destroy_ghosts = p4est_ghost_destroy;
-};
-
-struct Octrees {
-  using Tree = p8est_tree_t;
-  using Quadrant = p8est_quadrant_t;
-  using State = p8est_t;
-  using Links = p8est_connectivity_t;
-  static constexpr int axes = 3;
-  static constexpr int bits = P8EST_MAXLEVEL;
-  static constexpr auto faces = P8EST_CONNECT_FACE;
-  /// The fine leaves of a hanging face meet along edges, within one tree.
-  static constexpr auto contacts = P8EST_CONNECT_EDGE;
-
-  static Links* new_links(p4est_topidx_t trees) {
-    return p8est_connectivity_new(0, trees, 0, 0, 0, 0);
-  }
-  static std::array<int, 3> corner(const Quadrant& q) { return {q.x, q.y, q.z}; }
-  static constexpr auto destroy_links = p8est_connectivity_destroy;
-  static constexpr auto inflate = p8est_inflate;
-  static constexpr auto destroy = p8est_destroy;
-  static constexpr auto coarsen = p8est_coarsen;
-  static constexpr auto refine = p8est_refine_ext;
-  static constexpr auto balance = p8est_balance;
-  static constexpr auto partition = p8est_partition;
-  static constexpr auto new_ghosts = p8est_ghost_new;
-  static constexpr auto destroy_ghosts = p8est_ghost_destroy;
-};
-
-template <class Item>
-std::span<Item> items(const sc_array_t& array) {
-  return {reinterpret_cast<Item*>(array.array), array.elem_count};
-}
 
 /// A line is the bottom row of quadtrees. Each split adds two *fillers* above it, which are never
 /// split themselves, and never upset the balance.
@@ -123,15 +60,14 @@ class TreesOf final : public Trees {
                               nullptr, nullptr));
   }
 
-  bool grant(std::span<const Wish> wishes) override {
+  void grant(std::span<const Wish> wishes) override {
     auto next = wishes.begin();
     for_each_quadrant([&](p4est_topidx_t, Quadrant& q) {
-      q.p.user_int = static_cast<int>(is_filler(q) ? Wish::coarsen : *next++);
+      Wishes<Api>::set(q, is_filler(q) ? Wish::coarsen : *next++);
     });
     const long revision = state_->revision;
-    Api::coarsen(state_.get(), /*recursive=*/0, all_wish_to_join, wish_nothing);
-    Api::refine(state_.get(), /*recursive=*/0, max_level, wishes_to_split, wish_nothing, nullptr);
-    return state_->revision != revision;
+    Wishes<Api>(*state_).grant();
+    if (state_->mpisize > 1 && state_->revision != revision) balance();
   }
 
   /// p4est is told only which trees share a face. What a split asks of a tree that lies across an
@@ -178,17 +114,6 @@ class TreesOf final : public Trees {
   }
 
  private:
-  static Wish wish(const Quadrant* q) { return static_cast<Wish>(q->p.user_int); }
-  static void wish_nothing(State*, p4est_topidx_t, Quadrant* q) {
-    q->p.user_int = static_cast<int>(Wish::keep);
-  }
-  static int wishes_to_split(State*, p4est_topidx_t, Quadrant* q) {
-    return wish(q) == Wish::refine ? 1 : 0;
-  }
-  static int all_wish_to_join(State*, p4est_topidx_t, Quadrant** family) {
-    const auto agrees = [](const Quadrant* q) { return wish(q) == Wish::coarsen; };
-    return std::all_of(family, family + children, agrees) ? 1 : 0;
-  }
   static int weight_on_line(State*, p4est_topidx_t, Quadrant* q) { return q->y == 0 ? 1 : 0; }
 
   [[nodiscard]] bool is_line() const { return curve_.dimension() == 1; }
@@ -202,10 +127,9 @@ class TreesOf final : public Trees {
 
   template <class Visit>
   void for_each_quadrant(Visit visit) const {
-    const auto trees = items<typename Api::Tree>(*state_->trees);
-    for (auto tree = state_->first_local_tree; tree <= state_->last_local_tree; ++tree) {
-      for (Quadrant& q : items<Quadrant>(trees[tree].quadrants)) visit(tree, q);
-    }
+    for_each_tree<Api>(*state_, [&](p4est_topidx_t tree, std::span<Quadrant> quadrants) {
+      for (Quadrant& q : quadrants) visit(tree, q);
+    });
   }
 
   /// p4est links a boundary to itself. Of other faces it wants to know which corner of the higher

@@ -24,8 +24,8 @@ class Trees {
 
   /// The leaves of all ranks must tile the roots.
   virtual void plant(std::span<const Leaf> own) = 0;
-  /// Joins and splits without regard to the balance. Returns whether any rank did.
-  virtual bool grant(std::span<const Wish> wishes) = 0;
+  /// `Forest::adapt`, without a limit and without moving any leaf to another rank.
+  virtual void grant(std::span<const Wish> wishes) = 0;
   virtual void balance() = 0;
   virtual void partition() = 0;
 
