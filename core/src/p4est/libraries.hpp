@@ -25,6 +25,7 @@ struct Quadtrees {
   using Quadrant = p4est_quadrant_t;
   using State = p4est_t;
   using Links = p4est_connectivity_t;
+  using Ghosts = p4est_ghost_t;
   static constexpr int axes = 2;
   static constexpr int bits = P4EST_MAXLEVEL;
   static constexpr auto faces = P4EST_CONNECT_FACE;
@@ -41,6 +42,7 @@ struct Quadtrees {
   static constexpr auto partition = p4est_partition;
   static constexpr auto new_ghosts = p4est_ghost_new;
   static constexpr auto destroy_ghosts = p4est_ghost_destroy;
+  static constexpr auto exchange = p4est_ghost_exchange_custom;
   static constexpr auto child_number = p4est_quadrant_child_id;
   static constexpr auto neighbour = p4est_quadrant_face_neighbor_extra;
 };
@@ -50,6 +52,7 @@ struct Octrees {
   using Quadrant = p8est_quadrant_t;
   using State = p8est_t;
   using Links = p8est_connectivity_t;
+  using Ghosts = p8est_ghost_t;
   static constexpr int axes = 3;
   static constexpr int bits = P8EST_MAXLEVEL;
   static constexpr auto faces = P8EST_CONNECT_FACE;
@@ -69,6 +72,7 @@ struct Octrees {
   static constexpr auto partition = p8est_partition;
   static constexpr auto new_ghosts = p8est_ghost_new;
   static constexpr auto destroy_ghosts = p8est_ghost_destroy;
+  static constexpr auto exchange = p8est_ghost_exchange_custom;
   static constexpr auto child_number = p8est_quadrant_child_id;
   static constexpr auto neighbour = p8est_quadrant_face_neighbor_extra;
 };
@@ -78,12 +82,18 @@ std::span<Item> items(const sc_array_t& array) {
   return {reinterpret_cast<Item*>(array.array), array.elem_count};
 }
 
+/// This rank's part of a tree.
+template <class Api>
+std::span<typename Api::Quadrant> quadrants_of(const typename Api::State& state,
+                                               p4est_topidx_t tree) {
+  return items<typename Api::Quadrant>(items<typename Api::Tree>(*state.trees)[tree].quadrants);
+}
+
 /// Calls `visit(tree, quadrants)` for each tree of which this rank has a part.
 template <class Api, class Visit>
 void for_each_tree(const typename Api::State& state, Visit visit) {
-  const auto trees = items<typename Api::Tree>(*state.trees);
   for (auto tree = state.first_local_tree; tree <= state.last_local_tree; ++tree) {
-    visit(tree, items<typename Api::Quadrant>(trees[tree].quadrants));
+    visit(tree, quadrants_of<Api>(state, tree));
   }
 }
 

@@ -83,6 +83,7 @@ class P4estForest::Keeper {
     trees_->grant(wishes);
     if (trees_->total() > most) {
       trees_->plant(leaves_.own);
+      if (ranks_.size() > 1) trees_->find_ghosts();
       return false;
     }
 
@@ -100,7 +101,7 @@ class P4estForest::Keeper {
   void restore(std::span<const Leaf> stored) {
     check_tiling(ranks_, curve_, stored);
     trees_->plant(stored);
-    trees_->balance();
+    trees_->split_if_unbalanced();
     ranks_.refuse(stored, std::ranges::mismatch(stored, trees_->own()).in1,
                   "is too coarse: the levels of neighbours must be balanced to within one");
   }
@@ -109,6 +110,7 @@ class P4estForest::Keeper {
     if (ranks_.size() > 1) trees_->partition();
     leaves_ = {.own = trees_->own(), .total = trees_->total()};
     if (ranks_.size() == 1) return;
+    trees_->find_ghosts();
     leaves_.around = trees_->around();
     runs_ = gather_runs(ranks_, curve_, leaves_.own);
     for (int rank = 0; rank < ranks_.rank(); ++rank) leaves_.first += runs_[rank].leaves;

@@ -15,6 +15,7 @@ class TreesOf final : public Trees {
   using Quadrant = typename Api::Quadrant;
   using State = typename Api::State;
   using Links = typename Api::Links;
+  using Ghosts = typename Api::Ghosts;
   static constexpr int sides = 2 * Api::axes;
   static constexpr int children = 1 << Api::axes;
 
@@ -65,23 +66,16 @@ class TreesOf final : public Trees {
     for_each_quadrant([&](p4est_topidx_t, Quadrant& q) {
       Wishes<Api>::set(q, is_filler(q) ? Wish::coarsen : *next++);
     });
-    const long revision = state_->revision;
-    Wishes<Api>(*state_).grant();
-    if (state_->mpisize > 1 && state_->revision != revision) balance();
+    Wishes<Api>(*state_).grant(ghosts_.get());
   }
 
-  /// p4est is told only which trees share a face. What a split asks of a tree that lies across an
-  /// edge or a corner therefore takes another pass.
-  void balance() override {
-    for (p4est_gloidx_t before = 0; before != state_->global_num_quadrants;) {
-      before = state_->global_num_quadrants;
-      Api::balance(state_.get(), Api::faces, nullptr);
-    }
-  }
+  void split_if_unbalanced() override { Api::balance(state_.get(), Api::faces, nullptr); }
 
   void partition() override {
     Api::partition(state_.get(), /*whole_families=*/1, is_line() ? weight_on_line : nullptr);
   }
+
+  void find_ghosts() override { ghosts_.reset(Api::new_ghosts(state_.get(), Api::contacts)); }
 
   [[nodiscard]] std::int64_t total() const override {
     const std::int64_t all = state_->global_num_quadrants;
@@ -98,14 +92,10 @@ class TreesOf final : public Trees {
   }
 
   [[nodiscard]] std::vector<RemoteLeaf> around() const override {
-    const auto destroy = Api::destroy_ghosts;
-    auto* made = Api::new_ghosts(state_.get(), Api::contacts);
-    const std::unique_ptr<std::remove_pointer_t<decltype(made)>, decltype(destroy)> layer(made,
-                                                                                          destroy);
-    const auto ghosts = items<const Quadrant>(layer->ghosts);
+    const auto ghosts = items<const Quadrant>(ghosts_->ghosts);
     std::vector<RemoteLeaf> leaves;
     for (int rank = 0; rank < state_->mpisize; ++rank) {
-      for (auto i = layer->proc_offsets[rank]; i < layer->proc_offsets[rank + 1]; ++i) {
+      for (auto i = ghosts_->proc_offsets[rank]; i < ghosts_->proc_offsets[rank + 1]; ++i) {
         const Quadrant& q = ghosts[i];
         if (!is_filler(q)) leaves.push_back({leaf(q.p.piggy3.which_tree, q), rank});
       }
@@ -151,6 +141,7 @@ class TreesOf final : public Trees {
   MPI_Comm ranks_;
   std::unique_ptr<Links, void (*)(Links*)> links_;
   std::unique_ptr<State, void (*)(State*)> state_{nullptr, Api::destroy};
+  std::unique_ptr<Ghosts, void (*)(Ghosts*)> ghosts_{nullptr, Api::destroy_ghosts};
 };
 
 }  // namespace

@@ -11,7 +11,7 @@
 
 namespace crkfr::detail {
 
-/// What we ask of p4est, for any dimension. All but `own` and `total` is collective.
+/// What we ask of p4est, for any dimension. All that changes them is collective.
 class Trees {
  public:
   /// They have no leaves until `plant` is called. `curve` and `ranks` must outlive them.
@@ -26,8 +26,11 @@ class Trees {
   virtual void plant(std::span<const Leaf> own) = 0;
   /// `Forest::adapt`, without a limit and without moving any leaf to another rank.
   virtual void grant(std::span<const Wish> wishes) = 0;
-  virtual void balance() = 0;
+  /// Trees know only their neighbours across faces, so one call need not complete the balance.
+  virtual void split_if_unbalanced() = 0;
   virtual void partition() = 0;
+  /// On several ranks, `grant` and `around` need this after every change.
+  virtual void find_ghosts() = 0;
 
   [[nodiscard]] virtual std::int64_t total() const = 0;
   [[nodiscard]] virtual std::vector<Leaf> own() const = 0;

@@ -6,20 +6,19 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 #include <vector>
 
 namespace crkfr::detail {
 
-/// Joins and splits the quadrants of a balanced forest as they wish, and keeps the balance among
-/// those of one rank.
+/// Joins and splits the quadrants of a balanced forest as they wish, and as the balance demands.
 ///
-/// p4est's own balance takes any forest, and as long as several steps of the solver. Here only the
-/// neighbours of what changes are looked at. A single rank then has no need of p4est's.
+/// p4est's own balance takes any forest, and as long as several steps of the solver. Here wishes
+/// are raised until they agree, which needs a look only at the neighbours of what would change.
 template <class Api>
 class Wishes {
   using Quadrant = typename Api::Quadrant;
   using State = typename Api::State;
+  using Ghosts = typename Api::Ghosts;
   static constexpr int children = 1 << Api::axes;
 
  public:
@@ -28,11 +27,13 @@ class Wishes {
   /// Each quadrant must have been `set`.
   explicit Wishes(State& state) : state_(state) {}
 
-  /// Collective.
-  void grant() {
+  /// Collective. A single rank needs no `ghosts`.
+  void grant(Ghosts* ghosts) {
     sort_wishes();
-    spread_splits();
-    withdraw_joins();
+    do {
+      spread_splits();
+      withdraw_joins();
+    } while (ghosts != nullptr && yield_to_ghosts(*ghosts));
     Api::coarsen(&state_, /*recursive=*/0, joins, stays);
     Api::refine(&state_, /*recursive=*/0, max_level, splits, stays, nullptr);
   }
@@ -48,8 +49,12 @@ class Wishes {
   static int next_level(const Quadrant& q) { return q.level + q.p.user_int; }
 
   static void stays(State*, p4est_topidx_t, Quadrant* q) { set(*q, Wish::keep); }
-  static int splits(State*, p4est_topidx_t, Quadrant* q) { return wish(*q) == Wish::refine; }
-  static int joins(State*, p4est_topidx_t, Quadrant** family) { return would_join(**family); }
+  static int splits(State*, p4est_topidx_t, Quadrant* q) {
+    return wish(*q) == Wish::refine ? 1 : 0;
+  }
+  static int joins(State*, p4est_topidx_t, Quadrant** family) {
+    return would_join(**family) ? 1 : 0;
+  }
 
   /// Notes the splits and the whole families that would join. All other quadrants stay.
   void sort_wishes() {
@@ -73,19 +78,48 @@ class Wishes {
     });
   }
 
+  /// Raises the wishes of the neighbours that would be too coarse. Returns whether there were any.
+  bool make_room(Site site, int level) {
+    bool has_raised = false;
+    for (int axis = 0; axis < Api::axes; ++axis) {
+      const Site other = outside_family(site, axis);
+      if (other.quadrant == nullptr || next_level(*other.quadrant) >= level - 1) continue;
+      const bool must_split = other.quadrant->level < level - 1;
+      set(*other.quadrant, must_split ? Wish::refine : Wish::keep);
+      if (must_split) splitting_.push_back(other);
+      has_raised = true;
+    }
+    return has_raised;
+  }
+
   void spread_splits() {
     while (!splitting_.empty()) {
       const Site site = splitting_.back();
       splitting_.pop_back();
-      for (int axis = 0; axis < Api::axes && site.quadrant->level > 0; ++axis) {
-        const Site other = outside_family(site, axis);
-        if (other.quadrant != nullptr && other.quadrant->level < site.quadrant->level &&
-            wish(*other.quadrant) != Wish::refine) {
-          set(*other.quadrant, Wish::refine);
-          splitting_.push_back(other);
-        }
-      }
+      make_room(site, next_level(*site.quadrant));
     }
+  }
+
+  /// Makes room for what the quadrants of other ranks wish. Returns whether any rank had to.
+  bool yield_to_ghosts(Ghosts& layer) {
+    const auto trees = items<typename Api::Tree>(*state_.trees);
+    std::vector<void*> offered;
+    for (const Quadrant& mirror : items<Quadrant>(layer.mirrors)) {
+      const auto [tree, number] = mirror.p.piggy3;
+      offered.push_back(
+          &quadrants_of<Api>(state_, tree)[number - trees[tree].quadrants_offset].p.user_int);
+    }
+    const auto ghosts = items<Quadrant>(layer.ghosts);
+    std::vector<int> changes(ghosts.size());
+    Api::exchange(&state_, &layer, sizeof(int), offered.data(), changes.data());
+
+    int has_raised = 0;
+    for (std::size_t i = 0; i < ghosts.size(); ++i) {
+      Quadrant& q = ghosts[i];
+      if (make_room({q.p.piggy3.which_tree, &q}, q.level + changes[i])) has_raised = 1;
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &has_raised, 1, MPI_INT, MPI_MAX, state_.mpicomm);
+    return has_raised != 0;
   }
 
   /// Fine families go first, since a coarser one may join only if they do.
@@ -112,7 +146,7 @@ class Wishes {
   }
 
   /// Across the side that faces away from the siblings lies a place of the same size. This is the
-  /// quadrant at its first corner, or null if there is none on this rank.
+  /// first quadrant that this rank has there, or null.
   [[nodiscard]] Site outside_family(Site site, int axis) const {
     const int side = 2 * axis + (Api::child_number(site.quadrant) >> axis) % 2;
     Quadrant place{};
@@ -120,10 +154,10 @@ class Wishes {
         Api::neighbour(site.quadrant, site.tree, side, &place, nullptr, state_.connectivity);
     if (tree < state_.first_local_tree || tree > state_.last_local_tree) return {};
 
-    const auto own = items<Quadrant>(items<typename Api::Tree>(*state_.trees)[tree].quadrants);
+    const auto own = quadrants_of<Api>(state_, tree);
     const auto after = std::ranges::upper_bound(own, Api::corner(place), comes_before, Api::corner);
-    if (after == own.begin() || !holds(*(after - 1), Api::corner(place))) return {};
-    return {tree, &*(after - 1)};
+    Quadrant& nearest = after == own.begin() ? *after : *(after - 1);
+    return overlap(nearest, place) ? Site{tree, &nearest} : Site{};
   }
 
   /// Along the curve, which follows the axis that has the highest differing bit.
@@ -137,9 +171,10 @@ class Wishes {
     return a[axis] < b[axis];
   }
 
-  static bool holds(const Quadrant& q, const std::array<int, 3>& corner) {
-    return std::ranges::equal(Api::corner(q), corner,
-                              [&](int a, int b) { return (a ^ b) >> (Api::bits - q.level) == 0; });
+  static bool overlap(const Quadrant& q, const Quadrant& r) {
+    const int free_bits = Api::bits - std::min(q.level, r.level);
+    return std::ranges::equal(Api::corner(q), Api::corner(r),
+                              [&](int a, int b) { return (a ^ b) >> free_bits == 0; });
   }
 
   State& state_;

@@ -15,7 +15,7 @@
 
 namespace crkfr {
 
-/// A forest that p4est balances and shares out among the ranks of a duplicate of `ranks`. Its
+/// A forest that p4est keeps and shares out among the ranks of a duplicate of `ranks`. Its
 /// leaves, and their order, do not depend on the number of ranks.
 ///
 /// p4est needs MPI even on one rank. If nobody has started MPI, the first forest does, and it ends
