@@ -34,6 +34,12 @@ add_library(
   core/src/curved/jacobians.cpp
   core/src/curved/periodic.cpp
   core/src/curved/welding.cpp
+  core/src/gmsh/boundaries.cpp
+  core/src/gmsh/element_types.cpp
+  core/src/gmsh/gmsh.cpp
+  core/src/gmsh/remedies.cpp
+  core/src/gmsh/scanner.cpp
+  core/src/gmsh/sections.cpp
   core/src/line_map.cpp
   core/src/mesh.cpp
   core/src/metrics.cpp

@@ -7,7 +7,16 @@
 namespace crkfr {
 
 CurvedMesh::CurvedMesh(const MeshArrays& arrays) {
-  hold(detail::meshing::from_arrays(arrays));
+  try {
+    hold(detail::meshing::from_arrays(arrays));
+  } catch (const detail::meshing::Flaw& flaw) {
+    if (arrays.gmsh_file.empty()) throw;
+    throw std::invalid_argument(arrays.gmsh_file + ": " + flaw.what() + ". " +
+                                remedy_in_gmsh(flaw.kind, arrays));
+  } catch (const std::invalid_argument& error) {
+    if (arrays.gmsh_file.empty()) throw;
+    throw std::invalid_argument(arrays.gmsh_file + ": " + error.what());
+  }
 }
 
 CurvedMesh::CurvedMesh(const Mesh& box, const Mapping& mapping, int order) {

@@ -44,9 +44,7 @@ double Draft::tolerance(const Face& face, double extent) const {
 }
 
 std::string Draft::text(const Point& x) const {
-  std::string result;
-  for (int d = 0; d < dimension(); ++d) result += (d == 0 ? "(" : ", ") + number_text(x[d]);
-  return result + ")";
+  return point_text(x, dimension());
 }
 
 std::string Draft::text(const Face& face) const {
@@ -69,6 +67,12 @@ std::string number_text(double value) {
   const auto written =
       std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, 6);
   return {text.data(), written.ptr};
+}
+
+std::string point_text(const Point& x, int dimension) {
+  std::string result;
+  for (int d = 0; d < dimension; ++d) result += (d == 0 ? "(" : ", ") + number_text(x[d]);
+  return result + ")";
 }
 
 void require_shape(int dimension, int order) {

@@ -97,6 +97,7 @@ struct Draft {
 };
 
 std::string number_text(double value);
+std::string point_text(const Point& x, int dimension);
 /// Throws unless a mesh can have them.
 void require_shape(int dimension, int order);
 void require_names(const std::vector<std::string>& names);
@@ -126,6 +127,9 @@ MeshQuality worst_points(const CurvedMesh& mesh);
 void turn_all(Draft& draft, const std::vector<Frame>& frames);
 void turn_like_neighbours(Draft& draft);
 void sort_along_curve(Draft& draft);
+
+// ../gmsh/remedies.cpp
+std::string remedy_in_gmsh(Flaw::Kind kind, const MeshArrays& arrays);
 
 // One for each constructor of CurvedMesh.
 MeshTables from_arrays(const MeshArrays& arrays);
