@@ -73,8 +73,9 @@ def is_closed(run):
 def assert_sound(run):
     """The run is finite and admissible, and has kept its mass if none can leave."""
     assert run.summary["status"] == "done"
-    fluid_points = run.summary["points"]
     for snapshot in run.snapshots:
+        is_tensor = snapshot.format_version == 1
+        fluid_points = run.summary["points"] if is_tensor else snapshot.weights().size
         for name in snapshot.conserved + snapshot.primitive:
             assert np.isfinite(snapshot.field(name)).sum() == fluid_points, name
     best_effort = BEST_EFFORT.get(run.last.equation, "no column")

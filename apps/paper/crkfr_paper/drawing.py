@@ -46,8 +46,11 @@ def outside_curve(axes: Axes, lab: Lab, case: str, name: str) -> None:
 
 
 def colour_map(axes: Axes, snapshot: Snapshot, values: Array, title: str, **style: object) -> None:
-    """Values in the x-y plane, on the subcell grid."""
-    x, y = snapshot.edges["x"], snapshot.edges["y"]
+    """Values in the x-y plane, on the subcell grid or, without one, on equal cells."""
+    x, y = (
+        snapshot.edges.get(axis, np.linspace(*snapshot.bounds[axis], cells + 1))
+        for axis, cells in zip("xy", values.shape[::-1], strict=True)
+    )
     mesh = axes.pcolormesh(x, y, values, rasterized=True, **style)
     axes.set(aspect="equal", title=title, facecolor="0.7")
     if np.ptp(x) > 2 * np.ptp(y):

@@ -1,8 +1,12 @@
 """One small picture of any shipped case, for docs/validation.md."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+
+from crkfr_plot import Snapshot
+from crkfr_plot.reader import Array
 
 from .drawing import colour_map, outside_curve, panels, reference_line
 from .lab import Lab
@@ -18,6 +22,7 @@ VARIABLES = {
     "mhd_alfven_wave": "B3",
     "mhd_alfven_wave_3d": "B3",
     "mhd_rotor": "p",
+    "mhd_rotor_refined": "p",
     "multi_ion_khi": "rho_1",
     "ten_moment_two_shock": "P22",
     "two_phase_bubble_collapse": "p_1",
@@ -48,7 +53,22 @@ def thumbnail(lab: Lab, case: str, figure: Figure) -> None:
         cut = {"z": 0.0} if len(run.elements) == 3 else {}
         title = f"{name} at z = 0" if cut else name
         norm = LogNorm() if case in LOGARITHMIC else None
-        colour_map(axes, run.last, run.last.field(name, **cut), title, norm=norm)
+        colour_map(axes, run.last, _plane(run.last, name, cut), title, norm=norm)
+        if "level" in run.last.variables and run["level"].any():
+            _outline_levels(axes, run.last, cut)
+
+
+def _plane(snapshot: Snapshot, name: str, cut: dict[str, float]) -> Array:
+    if snapshot.format_version == 1:
+        return snapshot.field(name, **cut)
+    return snapshot.resample(name, **snapshot.uniform_grid(x=400, y=400), **cut)
+
+
+def _outline_levels(axes: Axes, snapshot: Snapshot, cut: dict[str, float]) -> None:
+    levels = _plane(snapshot, "level", cut)
+    x, y = snapshot.uniform_grid(x=levels.shape[1], y=levels.shape[0]).values()
+    axes.contour(x, y, levels, np.arange(np.nanmax(levels)) + 0.5, colors="w", linewidths=0.3)
+    axes.set_title(f"{axes.get_title()}, and the borders of levels")
 
 
 def _profile(axes: Axes, lab: Lab, case: str, run: Run, name: str) -> None:

@@ -30,6 +30,7 @@ class Run:
         self.snapshots = [Snapshot(path) for path in snapshot_paths(folder)]
         self.last = self.snapshots[-1]
         self.x = self.last.points["x"]
+        # Along each axis, so only for a tensor mesh.
         self.elements = [len(p) // (self.last.degree + 1) for p in self.last.points.values()]
 
     def __getitem__(self, name: str) -> Array:
@@ -38,10 +39,7 @@ class Run:
     @property
     def weights(self) -> Array:
         """The quadrature weight of each point."""
-        weights = np.ones(())
-        for edges in self.last.edges.values():
-            weights = np.multiply.outer(np.diff(edges), weights)
-        return weights
+        return self.last.weights()
 
     def integral(self, values: Array) -> float:
         return float(np.nansum(self.weights * values))
