@@ -52,8 +52,9 @@ class Command {
     if (!case_) return;
     const std::optional<Demand> demand = levels_.empty() ? case_->demand : levels_.back().demand;
     if (!demand || demanded_ != nullptr || options_.action == Action::check) return;
-    const std::string what = fmt::format("a command for this case ({} in {}-D)",
-                                         case_->request.entry.name, case_->request.entry.dimension);
+    const std::string what = fmt::format("a command for this case ({} in {}-D{})",
+                                         case_->request.entry.name, case_->request.entry.dimension,
+                                         case_->request.problem.curved_mesh ? ", curved" : "");
     try {
       const Stopwatch building;
       built_ = cached_command(demand->code, [&](Delay delay, const std::filesystem::path& folder) {
@@ -118,6 +119,11 @@ class Command {
     if (parallel_->is_root()) std::fputs((line + "\n").c_str(), stderr);
   }
 
+  [[nodiscard]] std::filesystem::path output_folder() const {
+    if (options_.output.empty()) return "output" / file_.path.stem();
+    return options_.output;
+  }
+
   [[nodiscard]] Case read(const Names& assignments) const {
     Case loaded = read_case(file_.bytes, file_.path, assignments, equations_);
     if (demanded_ != nullptr) {
@@ -130,8 +136,7 @@ class Command {
   [[nodiscard]] ExitStatus run_case() const {
     RunRequest request = case_->request;
     OutputRequest output = request.output.value_or(OutputRequest{});
-    output.folder = options_.output;
-    if (output.folder.empty()) output.folder = "output" / file_.path.stem();
+    output.folder = output_folder();
     output.overwrite = options_.overwrite;
     request.output = output;
     request.restart = options_.restart;
@@ -167,13 +172,15 @@ class Command {
     };
     require(static_cast<bool>(coarsest.exact.evaluate), "an [exact] section");
     require(coarsest.initial_file.empty(), "formulas under [initial]; a file fits only one mesh");
+    require(case_->box.has_value(), "a box, which may be mapped; a mesh file has only one size");
     require(!coarsest.max_steps, "all runs to end at one time; leave out time.max_steps");
 
+    const Mesh& box = case_->box.value();
     std::vector<Case> cases;
     for (int level = 0; level < options_.levels; ++level) {
       Names counts;
-      for (int d = 0; d < coarsest.problem.mesh.dimension(); ++d) {
-        counts.push_back(std::to_string(coarsest.problem.mesh.axis(d).elements() << level));
+      for (int d = 0; d < box.dimension(); ++d) {
+        counts.push_back(std::to_string(box.axis(d).elements() << level));
       }
       Names assignments = options_.assignments;
       assignments.push_back("mesh.elements=[" + joined(counts) + "]");
@@ -194,7 +201,7 @@ class Command {
 
     std::vector<Level> levels;
     for (const RunRequest& request : requests) {
-      const std::string elements = element_counts(request.problem.mesh);
+      const std::string elements = element_counts(levels_[levels.size()].box.value());
       remark(
           fmt::format("mesh {} of {}: {} elements", levels.size() + 1, requests.size(), elements));
       levels.push_back({elements, run(request, *parallel_).errors});

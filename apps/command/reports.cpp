@@ -1,6 +1,7 @@
 #include "command/reports.hpp"
 
 #include "command/shipped_cases.hpp"
+#include "input/curved/survey.hpp"
 #include "input/names.hpp"
 #include "input/typed/physics.hpp"
 
@@ -105,6 +106,40 @@ std::string refinement_line(const Problem& problem) {
       std::int64_t{1} << (levels * problem.mesh.dimension()));
 }
 
+std::string elements_report(const Case& checked) {
+  const Problem& problem = checked.request.problem;
+  if (!checked.box) {
+    return fmt::format("{} of order {}", element_count(problem),
+                       problem.curved_mesh.value().order());
+  }
+  return fmt::format("{} ({} fluid){}", element_counts(*checked.box), element_count(problem),
+                     problem.curved_mesh ? ", mapped" : "");
+}
+
+/// The groups of a curved mesh, and its worst elements.
+std::string curved_report(const Case& checked) {
+  const Problem& problem = checked.request.problem;
+  if (!problem.curved_mesh) return "";
+  Names groups;
+  for (const std::string& name : problem.curved_mesh->boundary_names()) {
+    const double faces = face_count(problem, static_cast<int>(groups.size()));
+    groups.push_back(
+        fmt::format("{} ({:.0f} {})", on_one_line(name), faces, faces == 1 ? "face" : "faces"));
+  }
+  const MeshSurvey survey = survey_mesh(checked);
+  const auto shape = quality(*problem.curved_mesh).scaled_jacobian;
+  const int dimension = problem.mesh.dimension();
+  return fmt::format(
+      "# groups    {}\n"
+      "# worst     the element at {}, which is {:.3g} wide\n"
+      "# step      {:.3g} there {}; half the elements allow {:.3g}\n"
+      "# shape     the least scaled Jacobian is {:.2g}, at {}\n",
+      groups.empty() ? "none: all sides are periodic" : joined(groups),
+      position_text(survey.slowest.centre, dimension), survey.slowest.width, survey.slowest.step,
+      survey.knows_speeds ? "for the initial data" : "for waves of speed 1", survey.median_step,
+      shape.value, position_text(shape.place, dimension));
+}
+
 }  // namespace
 
 std::string element_counts(const Mesh& mesh) {
@@ -118,14 +153,14 @@ std::string element_counts(const Mesh& mesh) {
 std::string case_report(const Case& checked) {
   const RunRequest& request = checked.request;
   const Mesh& mesh = request.problem.mesh;
-  const double points = static_cast<double>(mesh.fluid_elements()) *
+  const double points = static_cast<double>(element_count(request.problem)) *
                         std::pow(request.problem.settings.degree + 1, mesh.dimension());
   // The size stands in comments, so that the whole report is a case file.
   return fmt::format(
-      "# equation  {} in {}-D: {}\n# elements  {} ({} fluid)\n# points    {:.0f}\n"
+      "# equation  {} in {}-D: {}\n# elements  {}\n{}# points    {:.0f}\n"
       "# memory    {}\n{}\n{}",
       request.entry.name, mesh.dimension(), joined(checked.equation.conserved, " "),
-      element_counts(mesh), mesh.fluid_elements(), points,
+      elements_report(checked), curved_report(checked), points,
       format_bytes(request.entry.memory(request.parameters, request.problem)),
       refinement_line(request.problem) + (checked.demand ? "# command   built on demand\n" : ""),
       request.case_text);
@@ -167,14 +202,17 @@ std::string info_report(const std::vector<EquationEntry>& equations) {
   add("degrees",
       fmt::format("0 to {}; with kernels of their own: {}", max_degree,
                   backend.tuned_degrees.empty() ? "none" : listed(backend.tuned_degrees)));
-  for (const bool has_kernels : {true, false}) {
-    std::vector<EquationEntry> some = equations;
-    std::erase_if(some, [&](const EquationEntry& entry) { return !entry.create == has_kernels; });
-    std::string label = has_kernels ? "equations" : "on demand";
+  const auto add_equations = [&](std::string label, const auto& is_listed) {
+    std::vector<EquationEntry> some;
+    std::ranges::copy_if(equations, std::back_inserter(some), is_listed);
     for (const Family& family : families(some)) {
       add(std::exchange(label, ""), family.front()->name + " (" + dimensions_of(family) + ")");
     }
-  }
+  };
+  add_equations("equations", [](const EquationEntry& entry) { return entry.create != nullptr; });
+  add_equations("curved",
+                [](const EquationEntry& entry) { return entry.create_curved != nullptr; });
+  add_equations("on demand", [](const EquationEntry& entry) { return entry.create == nullptr; });
   return text;
 }
 

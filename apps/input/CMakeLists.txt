@@ -7,6 +7,9 @@ add_library(
   crkfr_input STATIC
   boundary_section.cpp
   case.cpp
+  curved/curved_points.cpp
+  curved/curved_section.cpp
+  curved/survey.cpp
   document.cpp
   equation_section.cpp
   equilibrium_section.cpp

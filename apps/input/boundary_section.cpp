@@ -9,13 +9,17 @@
 namespace crkfr::app::detail {
 namespace {
 
-/// Reads the pieces of a side.
-struct PieceReader {
-  const Field& initial;
-  const Field& exact;
-  const EquationInfo& equation;
-  Formulas& formulas;
+const Names& side_names() {
+  static const Names names{"x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper"};
+  return names;
+}
 
+bool says_periodic(const Node& node) {
+  return node.is(Node::Kind::text) && folded(node.text) == "periodic";
+}
+
+/// Reads the pieces of a side.
+struct PieceReader : BoundaryReader {
   /// A piece that its name describes in full.
   BoundaryPiece named(Node& kind) const {
     choice(
@@ -105,7 +109,7 @@ struct PieceReader {
   }
 
   BoundarySide side(Node& node) const {
-    if (node.is(Node::Kind::text) && folded(node.text) == "periodic") {
+    if (says_periodic(node)) {
       node.text = "periodic";
       return {};
     }
@@ -121,12 +125,10 @@ struct PieceReader {
 
 }  // namespace
 
-std::vector<BoundarySide> read_boundaries(Node& section, int dimension, const Field& initial,
-                                          const Field& exact, const EquationInfo& equation,
-                                          Formulas& formulas) {
-  const Names keys{"x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper"};
+std::vector<BoundarySide> BoundaryReader::of_box(Node& section, int dimension) const {
+  const Names& keys = side_names();
   const Table table(section, keys);
-  const PieceReader reader{initial, exact, equation, formulas};
+  const PieceReader reader{*this};
   std::vector<BoundarySide> sides;
   for (std::size_t side = 0; side < keys.size(); ++side) {
     if (static_cast<int>(side / 2) < dimension) {
@@ -146,6 +148,47 @@ std::vector<BoundarySide> read_boundaries(Node& section, int dimension, const Fi
     }
   }
   return sides;
+}
+
+std::vector<BoundarySide> BoundaryReader::of_groups(Node& section, const CurvedMesh& mesh) const {
+  const Names& groups = mesh.boundary_names();
+  // Groups that have been joined are no boundaries any more, but a case may still list them.
+  std::erase_if(section.items, [&](const Node& item) {
+    return says_periodic(item) && !find_name(item.key, groups);
+  });
+  if (groups.empty() && !section.items.empty()) {
+    section.items.front().refuse("the mesh has no boundaries: all its sides are periodic");
+  }
+  const Table table(section, groups, "physical group");
+  Names missing;
+  for (const std::string& group : groups) {
+    if (table.find(group) == nullptr) missing.push_back(in_quotes(group));
+  }
+  if (!missing.empty()) {
+    section.refuse(
+        fmt::format("nothing is given for {}; each physical group on the boundary needs a key ({})",
+                    joined(missing), joined(groups)));
+  }
+  std::vector<BoundarySide> sides;
+  for (const std::string& group : groups) {
+    Node& node = table.required(group);
+    if (says_periodic(node)) {
+      node.refuse(fmt::format(
+          R"(join it to its partner under [mesh], as in periodic = [["{}", "PARTNER"]])", group));
+    }
+    sides.push_back(PieceReader{*this}.side(node));
+  }
+  return sides;
+}
+
+std::vector<BoundarySide> mapped_sides(const std::vector<BoundarySide>& sides,
+                                       const CurvedMesh& image) {
+  std::vector<BoundarySide> boundaries;
+  for (const std::string& name : image.boundary_names()) {
+    const std::optional<std::size_t> side = find_name(name, side_names());
+    boundaries.push_back(side ? sides.at(*side) : BoundarySide{{.kind = BoundaryKind::wall}});
+  }
+  return boundaries;
 }
 
 const BoundaryPiece& piece_at(const BoundarySide& side, const Point& x, double time) {

@@ -7,6 +7,8 @@
 #include "input/sections.hpp"
 #include "input/typed/demand.hpp"
 
+#include <crkfr/core/detail/roots.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -28,7 +30,8 @@ const Names& section_names() {
 /// Of the sections whose keys are the same for every equation.
 const std::map<std::string, Names>& fixed_keys() {
   static const std::map<std::string, Names> keys{
-      {"mesh", {"lower", "upper", "elements", "stretching", "solids"}},
+      {"mesh",
+       {"lower", "upper", "elements", "stretching", "solids", "mapping", "file", "periodic"}},
       {"scheme",
        {"degree", "points", "tableau", "face_flux", "face_g", "cfl", "cfl_safety", "max_rejections",
         "team_size", "formulas"}},
@@ -46,7 +49,8 @@ const std::map<std::string, Names>& fixed_keys() {
 Table open_table(Node& node, const Names& valid, const std::string& what = "key") {
   for (const Node& item : node.items) {
     for (const auto& [section, keys] : fixed_keys()) {
-      if (!find_name(item.key, valid) && find_name(item.key, keys)) {
+      // Several sections have a `file`.
+      if (!find_name(item.key, valid) && find_name(item.key, keys) && folded(item.key) != "file") {
         item.refuse(fmt::format("unknown {} here; it belongs in [{}], as {}.{}", what, section,
                                 section, folded(item.key)));
       }
@@ -237,20 +241,21 @@ Field read_state(const Table& table, const EquationInfo& equation, Formulas& for
 
 Case read_case(std::string bytes, const std::filesystem::path& file,
                const std::vector<std::string>& assignments,
-               const std::vector<EquationEntry>& equations) {
+               const std::vector<EquationEntry>& equations, const StoredMesh& stored) {
   Node document = parse_document(std::move(bytes), file.string(), assignments);
   const Table root = open_table(document, section_names(), "section");
   for (const char* name : {"equation", "mesh", "time"}) std::ignore = root.required(name);
   const Table mesh_table = fixed_section(root, "mesh");
   const Table time = fixed_section(root, "time");
-  const int dimension = read_dimension(mesh_table);
+  std::optional<CurvedMesh> curved = read_mesh_file(mesh_table, file, stored);
+  const int dimension = curved ? curved->dimension() : read_dimension(mesh_table);
   Names warnings;
 
   for (Node& section : document.items) anchor_grid_files(section, file);
   Formulas formulas;
   declare_definitions(optional_section(root, "define"), formulas);
   const EquationSection equation_section(root.required("equation"), equations, dimension, formulas);
-  std::vector<Axis> axes = read_axes(mesh_table, formulas);
+  std::vector<Axis> axes = curved ? std::vector<Axis>{} : read_axes(mesh_table, formulas);
   declare_mesh_widths(axes, formulas);
   const EquationEntry& entry = equation_section.entry();
   const ParameterValues parameters = equation_section.values();
@@ -269,20 +274,35 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   const InitialData initial =
       read_initial(optional_section(root, "initial"), exact.function.evaluate ? exact : equilibrium,
                    file, equation, formulas);
-  const std::vector<BoundarySide> sides = read_boundaries(
-      optional_section(root, "boundary"), dimension, initial.state, exact, equation, formulas);
+  const BoundaryReader boundaries{initial.state, exact, equation, formulas};
+  Node& boundary = optional_section(root, "boundary");
+  std::vector<BoundarySide> sides =
+      curved ? boundaries.of_groups(boundary, *curved) : boundaries.of_box(boundary, dimension);
   for (std::size_t d = 0; d < axes.size(); ++d) axes[d] = axes[d].periodic(sides[2 * d].empty());
 
   const Table scheme = fixed_section(root, "scheme");
-  Problem problem{.mesh = read_mesh(mesh_table, axes, equation, formulas, warnings),
-                  .settings = read_settings(scheme, fixed_section(root, "limiter"), time, dimension,
-                                            equation, formulas),
-                  .coefficients = equation_section.coefficients(Mesh(axes)),
+  std::optional<Mesh> box;
+  if (!curved) box = read_mesh(mesh_table, axes, equation, formulas, warnings);
+  const Settings settings =
+      read_settings(scheme, fixed_section(root, "limiter"), time, dimension, equation, formulas);
+  require_curved_support(mesh_table, scheme, settings, entry);
+  if (box) curved = read_mapping(mesh_table, *box, settings.degree, formulas);
+  if (box && curved) sides = mapped_sides(sides, *curved);
+
+  Problem problem{.mesh = curved ? crkfr::detail::Roots(*curved).boxes() : box.value(),
+                  .settings = settings,
+                  .coefficients = {},
                   .forcing = forcing.function,
                   .boundaries = {},
                   .gravity = gravity.function,
-                  .equilibrium = equilibrium.function};
-  std::ranges::transform(sides, problem.boundaries.begin(), boundary_function);
+                  .equilibrium = equilibrium.function,
+                  .curved_mesh = curved};
+  problem.coefficients = equation_section.coefficients(problem);
+  if (curved) {
+    std::ranges::transform(sides, std::back_inserter(problem.named_boundaries), boundary_function);
+  } else {
+    std::ranges::transform(sides, problem.boundaries.begin(), boundary_function);
+  }
 
   RunRequest request{.entry = entry,
                      .parameters = parameters,
@@ -291,14 +311,15 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
                      .initial_file = initial.file,
                      .exact = exact.function,
                      .end_time = read_time(time.required("end"), formulas)};
+  if (curved) request.entry.create = entry.create_curved;
   if (const Node* steps = time.find("max_steps")) {
     request.max_steps = formulas.whole(*steps, 0, most_steps);
   }
   request.output =
       read_output(fixed_section(root, "output"), time.required("end"), formulas, warnings);
 
-  formulas.require_grids_on(problem.mesh);
-  const FormulaChecker checker(problem.mesh, problem.settings);
+  formulas.require_grids_on(problem);
+  const FormulaChecker checker(problem);
   request.problem.refinement =
       read_refinement(refinement, problem, equation, formulas, checker, warnings);
   refuse_idle_definitions(root.required("define"), formulas);
@@ -310,9 +331,9 @@ Case read_case(std::string bytes, const std::filesystem::path& file,
   checker.require_finite(forcing, 0);
   checker.require_finite(exact, request.end_time);
   for (std::size_t side = 0; side < sides.size(); ++side) {
-    checker.require_admissible(static_cast<Side>(side), sides[side], equation);
+    checker.require_admissible(static_cast<int>(side), sides[side], equation);
   }
-  Case checked{std::move(request), equation, warnings};
+  Case checked{std::move(request), equation, warnings, {}, box};
   demand.complete(checked, initial.state,
                   {coefficients, equation_section.gradient_size(), forcing, gravity, sides},
                   scheme.with_default("formulas", Node::of("auto")), checker);

@@ -1,5 +1,6 @@
 #include "input/sections.hpp"
 
+#include "input/curved/survey.hpp"
 #include "input/typed/physics.hpp"
 
 #include <crkfr/app/detail/catalogue.hpp>
@@ -87,13 +88,10 @@ void require_in_range(const Node& node, double value, const Range& range) {
 
 /// Sixth-order central differences. The step is small enough to stay inside the element of a
 /// Gauss point, and a power of two, so that adding it to a coordinate loses next to nothing.
-FieldFunction gradient_of(const FieldFunction& potential, const Mesh& mesh) {
-  std::vector<double> steps;
-  for (int d = 0; d < mesh.dimension(); ++d) {
-    const Axis& axis = mesh.axis(d);
-    const double narrowest = std::min(axis.width(0), axis.width(axis.elements() - 1));
-    steps.push_back(std::ldexp(1.0, std::ilogb(narrowest / 128)));
-  }
+FieldFunction gradient_of(const FieldFunction& potential, const Problem& problem) {
+  const Point narrowest = narrowest_widths(problem);
+  std::vector<double> steps(narrowest.begin(), narrowest.begin() + problem.mesh.dimension());
+  for (double& step : steps) step = std::ldexp(1.0, std::ilogb(step / 128));
   const auto evaluate = [potential, steps](const Point& x, double time, std::span<double> values) {
     std::ranges::fill(values, 0.0);
     for (std::size_t d = 0; d < std::min(steps.size(), values.size()); ++d) {
@@ -163,14 +161,14 @@ std::vector<Node> EquationSection::formulas_of(const FieldParameter& parameter) 
   return {items.begin(), items.end()};
 }
 
-FieldFunction EquationSection::coefficients(const Mesh& mesh) const {
+FieldFunction EquationSection::coefficients(const Problem& problem) const {
   if (entry_->field_parameters.empty()) return {};
   std::vector<std::pair<FieldFunction, std::size_t>> parts;
   bool depends_on_time = false;
   for (const FieldParameter& parameter : entry_->field_parameters) {
     FieldFunction part = formulas_->field(formulas_of(parameter));
     if (parameter.takes_gradient && table_.find(parameter.name) != nullptr) {
-      part = gradient_of(part, mesh);
+      part = gradient_of(part, problem);
     }
     depends_on_time |= part.depends_on_time;
     parts.emplace_back(part, parameter.fallback.size());

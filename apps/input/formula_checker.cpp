@@ -13,7 +13,13 @@ constexpr std::array<std::int64_t, 3> most_points_per_axis{16384, 256, 36};
 
 }  // namespace
 
-FormulaChecker::FormulaChecker(const Mesh& mesh, const Settings& settings) : mesh_(&mesh) {
+FormulaChecker::FormulaChecker(const Problem& problem) : mesh_(&problem.mesh) {
+  const Mesh& mesh = problem.mesh;
+  const Settings& settings = problem.settings;
+  if (problem.curved_mesh) {
+    curved_ = spread_points(*problem.curved_mesh, settings);
+    return;
+  }
   const std::vector<double> nodes = quadrature(settings.points, settings.degree + 1).nodes;
   grid_.fill({Station{}});
   for (int d = 0; d < mesh.dimension(); ++d) {
@@ -30,8 +36,7 @@ FormulaChecker::FormulaChecker(const Mesh& mesh, const Settings& settings) : mes
   }
 }
 
-void FormulaChecker::for_each_point(const Grid& grid,
-                                    const std::function<void(const Point&)>& visit) const {
+void FormulaChecker::for_each_point(const Grid& grid, const Visit& visit) const {
   for (const Station& k : grid[2]) {
     for (const Station& j : grid[1]) {
       for (const Station& i : grid[0]) {
@@ -41,12 +46,25 @@ void FormulaChecker::for_each_point(const Grid& grid,
   }
 }
 
-std::string FormulaChecker::position(const Point& x) const {
-  Names parts;
-  for (int d = 0; d < mesh_->dimension(); ++d) {
-    parts.push_back(fmt::format("{} = {:g}", axis_names[d], x[d]));
+void FormulaChecker::for_each_point(const Visit& visit) const {
+  if (!curved_) return for_each_point(grid_, visit);
+  for (const Point& x : curved_->inside) visit(x);
+}
+
+void FormulaChecker::for_each_point_on(int boundary, const Visit& visit) const {
+  if (curved_) {
+    for (const Point& x : curved_->on_boundaries.at(boundary)) visit(x);
+    return;
   }
-  return joined(parts);
+  const Axis& axis = mesh_->axis(boundary / 2);
+  Grid face = grid_;
+  face.at(boundary / 2) = {boundary % 2 == 0 ? Station{0, axis.lower()}
+                                             : Station{axis.elements() - 1, axis.upper()}};
+  for_each_point(face, visit);
+}
+
+std::string FormulaChecker::position(const Point& x) const {
+  return position_text(x, mesh_->dimension());
 }
 
 void FormulaChecker::check(const Field& field, const Point& x, double time,
@@ -81,23 +99,18 @@ void FormulaChecker::check(const Field& field, const Point& x, double time,
 
 void FormulaChecker::require_finite(const Field& field, double time) const {
   if (!field.function.evaluate) return;
-  for_each_point(grid_, [&](const Point& x) { check(field, x, time, nullptr); });
+  for_each_point([&](const Point& x) { check(field, x, time, nullptr); });
 }
 
 void FormulaChecker::require_admissible(const Field& state, const EquationInfo& equation) const {
   if (!state.function.evaluate) return;
-  for_each_point(grid_, [&](const Point& x) { check(state, x, 0, &equation); });
+  for_each_point([&](const Point& x) { check(state, x, 0, &equation); });
 }
 
-void FormulaChecker::require_admissible(Side side, const BoundarySide& pieces,
+void FormulaChecker::require_admissible(int boundary, const BoundarySide& pieces,
                                         const EquationInfo& equation) const {
   if (pieces.empty()) return;
-  const int d = static_cast<int>(side) / 2;
-  const Axis& axis = mesh_->axis(d);
-  Grid face = grid_;
-  face[d] = {static_cast<int>(side) % 2 == 0 ? Station{0, axis.lower()}
-                                             : Station{axis.elements() - 1, axis.upper()}};
-  for_each_point(face, [&](const Point& x) {
+  for_each_point_on(boundary, [&](const Point& x) {
     for (const BoundaryPiece& piece : pieces) check(piece.where, x, 0, nullptr);
     check(piece_at(pieces, x, 0).state, x, 0, &equation);
   });

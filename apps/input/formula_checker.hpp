@@ -1,5 +1,6 @@
 #pragma once
 
+#include "input/curved/curved_points.hpp"
 #include "input/sections.hpp"
 
 #include <functional>
@@ -12,17 +13,17 @@ namespace crkfr::app::detail {
 /// the solver then checks the rest.
 class FormulaChecker {
  public:
-  FormulaChecker(const Mesh& mesh, const Settings& settings);
+  explicit FormulaChecker(const Problem& problem);
 
   void require_finite(const Field& field, double time) const;
   /// Finite, and admissible as primitive variables, at time zero.
   void require_admissible(const Field& state, const EquationInfo& equation) const;
-  void require_admissible(Side side, const BoundarySide& pieces,
+  /// `boundary` is a Side of a box, or the number of a boundary of a curved mesh.
+  void require_admissible(int boundary, const BoundarySide& pieces,
                           const EquationInfo& equation) const;
 
-  void for_each_point(const std::function<void(const Point&)>& visit) const {
-    for_each_point(grid_, visit);
-  }
+  using Visit = std::function<void(const Point&)>;
+  void for_each_point(const Visit& visit) const;
   /// Such as "x = 0.5, y = 1".
   [[nodiscard]] std::string position(const Point& x) const;
 
@@ -33,12 +34,15 @@ class FormulaChecker {
   };
   using Grid = std::array<std::vector<Station>, 3>;
 
-  void for_each_point(const Grid& grid, const std::function<void(const Point&)>& visit) const;
+  void for_each_point(const Grid& grid, const Visit& visit) const;
+  void for_each_point_on(int boundary, const Visit& visit) const;
   /// Also requires an admissible state if `equation` is not null.
   void check(const Field& field, const Point& x, double time, const EquationInfo* equation) const;
 
   const Mesh* mesh_;
   Grid grid_;
+  /// They take the place of the grid.
+  std::optional<CurvedPoints> curved_;
 };
 
 }  // namespace crkfr::app::detail

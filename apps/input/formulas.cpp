@@ -437,8 +437,8 @@ bool Formulas::has_grids() const {
   return !scope_->grids.empty();
 }
 
-void Formulas::require_grids_on(const Mesh& mesh) const {
-  for (const auto& [path, grid] : scope_->grids) grid->require_values_on(mesh);
+void Formulas::require_grids_on(const Problem& problem) const {
+  for (const auto& [path, grid] : scope_->grids) grid->require_values_on(problem);
 }
 
 TermId Formulas::term(const Node& node, Graph& graph, Bindings& bindings) {

@@ -49,8 +49,8 @@ class Formulas {
 
   /// Whether a value read so far comes from a file of gridded values. Those cannot become terms.
   [[nodiscard]] bool has_grids() const;
-  /// Refuses such a file if it lacks values on `mesh`.
-  void require_grids_on(const Mesh& mesh) const;
+  /// Refuses such a file if it lacks values on the mesh.
+  void require_grids_on(const Problem& problem) const;
 
   /// The formula as a term of `graph`. It may use the variables that `bindings` has.
   TermId term(const Node& node, Graph& graph, Bindings& bindings);

@@ -48,6 +48,13 @@ void warn_if_moved(const Node& node, const Box& box, const Mesh& cut, Names& war
 
 }  // namespace
 
+std::string position_text(const Point& x, int dimension) {
+  Names parts;
+  for (int d = 0; d < dimension; ++d)
+    parts.push_back(fmt::format("{} = {:g}", axis_names[d], x[d]));
+  return joined(parts);
+}
+
 int read_dimension(const Table& mesh) {
   Node& lower = mesh.required("lower");
   const std::size_t dimension = items_of(lower).size();

@@ -12,6 +12,14 @@ namespace crkfr::app::detail {
 
 inline constexpr std::array<const char*, 3> axis_names{"x", "y", "z"};
 
+/// Such as "x = 0.5, y = 1".
+std::string position_text(const Point& x, int dimension);
+
+/// None for a box.
+std::optional<CurvedMesh> read_mesh_file(const Table& mesh, const std::filesystem::path& case_file,
+                                         const StoredMesh& stored);
+
+/// Of a box.
 int read_dimension(const Table& mesh);
 
 /// A formula for each of some variables.
@@ -37,7 +45,7 @@ class EquationSection {
   [[nodiscard]] const EquationEntry& entry() const { return *entry_; }
   [[nodiscard]] const Table& table() const { return table_; }
   [[nodiscard]] ParameterValues values() const;
-  [[nodiscard]] FieldFunction coefficients(const Mesh& mesh) const;
+  [[nodiscard]] FieldFunction coefficients(const Problem& problem) const;
   /// The key behind each coefficient.
   [[nodiscard]] std::vector<Node> coefficient_sources() const;
   [[nodiscard]] Field gravity() const;
@@ -62,11 +70,19 @@ Mesh read_mesh(const Table& mesh, const std::vector<Axis>& axes, const EquationI
 Settings read_settings(const Table& scheme, const Table& limiter, const Table& time, int dimension,
                        const EquationInfo& equation, Formulas& formulas);
 
+/// Refuses a mapping or a mesh file that the degree or the command cannot serve.
+void require_curved_support(const Table& mesh, const Table& scheme, const Settings& settings,
+                            const EquationEntry& entry);
+
+/// None without the key.
+std::optional<CurvedMesh> read_mapping(const Table& mesh, const Mesh& box, int degree,
+                                       Formulas& formulas);
+
 /// All primitive variables, of which those that default to zero may be left out.
 Field read_state(const Table& table, const EquationInfo& equation, Formulas& formulas);
 
-/// Refuses an equilibrium that is not steady, if the command has the equation's kernels. The solver
-/// tests it in any case, but only in a run, and knows no line of the file.
+/// Refuses an equilibrium that is not steady, on boxes, if the command has the equation's kernels.
+/// The solver tests it in any case, but only in a run, and knows no line of the file.
 void require_steady(const Node& section, const RunRequest& request, const EquationInfo& equation);
 
 /// A stretch of one side of the domain.
@@ -81,10 +97,23 @@ struct BoundaryPiece {
 /// No pieces stand for a periodic side.
 using BoundarySide = std::vector<BoundaryPiece>;
 
-/// By Side. `initial` and `exact` are what the kinds of those names stand for.
-std::vector<BoundarySide> read_boundaries(Node& section, int dimension, const Field& initial,
-                                          const Field& exact, const EquationInfo& equation,
-                                          Formulas& formulas);
+/// [boundary].
+struct BoundaryReader {
+  /// What the kinds of these names stand for.
+  const Field& initial;
+  const Field& exact;
+  const EquationInfo& equation;
+  Formulas& formulas;
+
+  /// By Side.
+  [[nodiscard]] std::vector<BoundarySide> of_box(Node& section, int dimension) const;
+  /// By boundary of a mesh from a file.
+  [[nodiscard]] std::vector<BoundarySide> of_groups(Node& section, const CurvedMesh& mesh) const;
+};
+
+/// The `sides` of a box, by boundary of its image.
+std::vector<BoundarySide> mapped_sides(const std::vector<BoundarySide>& sides,
+                                       const CurvedMesh& image);
 
 const BoundaryPiece& piece_at(const BoundarySide& side, const Point& x, double time);
 

@@ -1,4 +1,4 @@
-add_executable(test_input test_case_files.cpp test_formulas.cpp test_names.cpp test_terms.cpp)
+add_executable(test_input test_case_files.cpp test_curved_cases.cpp test_formulas.cpp test_names.cpp test_terms.cpp)
 target_link_libraries(test_input PRIVATE crkfr_input crkfr_test_main)
 crkfr_own_target(test_input)
 target_compile_options(test_input PRIVATE -O0 -Wno-missing-field-initializers)

@@ -4,6 +4,8 @@
 #include "input/table.hpp"
 #include "input/text.hpp"
 
+#include <crkfr/core/detail/metrics.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -164,9 +166,23 @@ void GriddedField::require_values_in(const Point& lower, const Point& upper) con
   }
 }
 
-void GriddedField::require_values_on(const Mesh& mesh) const {
+void GriddedField::require_values_at_nodes(const CurvedMesh& mesh, const Settings& settings) const {
+  crkfr::detail::Metrics metrics(crkfr::detail::Roots(mesh), settings.points, settings.degree);
+  for (std::int64_t root = 0; root < mesh.elements(); ++root) {
+    const std::vector<double>& positions = metrics.of({.root = root}).positions;
+    for (std::size_t i = 0; i < positions.size(); i += mesh.dimension()) {
+      Point x{};
+      std::copy_n(&positions[i], mesh.dimension(), x.begin());
+      require_values_in(x, x);
+    }
+  }
+}
+
+void GriddedField::require_values_on(const Problem& problem) const {
+  const Mesh& mesh = problem.mesh;
   require_cover(mesh);
   if (std::ranges::all_of(grid_.values, [](double x) { return std::isfinite(x); })) return;
+  if (problem.curved_mesh) return require_values_at_nodes(*problem.curved_mesh, problem.settings);
   std::int64_t elements = 1;
   for (int d = 0; d < mesh.dimension(); ++d) elements *= mesh.axis(d).elements();
   for (std::int64_t element = 0; element < elements; ++element) {

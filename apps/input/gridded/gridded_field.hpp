@@ -3,7 +3,7 @@
 #include "input/node.hpp"
 
 #include <crkfr/app/detail/grid_values.hpp>
-#include <crkfr/core/mesh.hpp>
+#include <crkfr/app/simulation.hpp>
 
 #include <filesystem>
 #include <string>
@@ -28,7 +28,7 @@ class GriddedField {
   [[nodiscard]] double at(const Point& x) const;
 
   /// Refuses a mesh that reaches beyond the grid, or whose fluid needs a missing value.
-  void require_values_on(const Mesh& mesh) const;
+  void require_values_on(const Problem& problem) const;
 
  private:
   /// The two positions around a coordinate, or else the two nearest.
@@ -42,6 +42,7 @@ class GriddedField {
   void put_in_ascending_order();
   void require_cover(const Mesh& mesh) const;
   void require_values_in(const Point& lower, const Point& upper) const;
+  void require_values_at_nodes(const CurvedMesh& mesh, const Settings& settings) const;
   [[noreturn]] void refuse(const std::string& why) const;
 
   Node source_;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace crkfr::app::detail {
 namespace {
@@ -192,6 +193,21 @@ class CustomReader {
       }
     }
     equation_.walls = node;
+    find_vectors();
+  }
+
+  /// The k-th variables of all axes form a vector, unless one stands twice, as a tensor's do.
+  void find_vectors() {
+    std::vector<std::vector<int>> vectors(equation_.axes.front().flips.size());
+    std::set<int> seen;
+    for (const CustomEquation::Direction& axis : equation_.axes) {
+      if (axis.flips.size() != vectors.size()) return;
+      for (std::size_t k = 0; k < vectors.size(); ++k) {
+        if (!seen.insert(axis.flips[k]).second) return;
+        vectors[k].push_back(axis.flips[k]);
+      }
+    }
+    equation_.vectors = vectors;
   }
 
   void find_fields() {

@@ -91,10 +91,12 @@ void DemandReader::complete(Case& checked, const Field& initial, const GivenFunc
   }
 
   if (custom_) problem.coefficients = followed_by({}, 0, custom_->fields, graph_);
+  checked.own_coefficients = problem.coefficients;
   const std::vector<Sample> samples = sample_initial_data(initial, equation, points);
   const double step = first_step(samples, equation, problem);
   const PhysicsChecker checker{graph_, samples, points, checked.warnings};
   if (custom_) checker.check(*custom_);
+  if (custom_ && problem.curved_mesh) checker.check_oblique_walls(*custom_);
   checker.require_finite(indicator_);
   if (source_) {
     checker.check(*source_, equation, problem.settings,
@@ -116,6 +118,7 @@ void DemandReader::plan(Case& checked, const GivenFunctions& given, Node& formul
                       checked.equation, tracers_,           custom_,
                       source_};
   blueprint.indicator = indicator_.ids;
+  blueprint.is_curved = request.problem.curved_mesh.has_value();
   const std::string plain_code = write_program(blueprint).code;
   if (formulas_key.text == "compiled" || (formulas_key.text == "auto" && !formulas_.has_grids())) {
     blueprint.functions = unsteady_functions(given, typed_fields(),

@@ -41,6 +41,9 @@ struct CustomEquation {
   Terms positive{};
   /// The `walls` key, if there is one.
   std::optional<Node> walls{};
+  /// The variables that an oblique wall turns, by vector and axis. None unless `walls` lists
+  /// vectors.
+  std::optional<std::vector<std::vector<int>>> vectors{};
   /// Empty if the primitive variables are the conserved ones.
   Terms to_primitive{};
   /// These two read the primitive variables.
@@ -117,6 +120,8 @@ struct PhysicsChecker {
 
   void require_finite(const Terms& terms) const;
   void check(const CustomEquation& equation) const;
+  /// For a curved mesh.
+  void check_oblique_walls(const CustomEquation& equation) const;
   void check(const Source& source, const EquationInfo& equation, const Settings& settings,
              double step) const;
 };

@@ -3,6 +3,7 @@
 #include "input/typed/code.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <stdexcept>
@@ -48,7 +49,7 @@ class EquationWriter {
   EquationWriter(const CustomEquation& equation, Graph graph, CodeWriter& code)
       : equation_(equation), graph_(std::move(graph)), code_(code) {}
 
-  std::string members() {
+  std::string members(bool is_curved) {
     text_ = constant("int dimension", equation_.axes.size()) + constant("int variables", size_) +
             constant("int coefficients", equation_.fields.size()) +
             name_list("conserved_names", equation_.conserved);
@@ -66,6 +67,7 @@ class EquationWriter {
     }
     if (!equation_.scales.empty()) of_variables("primitive_scales", equation_.scales, true);
     if (equation_.walls) write_walls();
+    if (equation_.vectors && is_curved) write_mirror(*equation_.vectors);
     return text_;
   }
 
@@ -141,6 +143,16 @@ class EquationWriter {
         joined(cases, " || "));
   }
 
+  void write_mirror(const std::vector<std::vector<int>>& vectors) {
+    std::string body = "    auto image = u;\n";
+    for (const std::vector<int>& components : vectors) {
+      body += fmt::format("    mirror_vector<{}>(n, image);\n", fmt::join(components, ", "));
+    }
+    text_ += point_function(vec_of(size_), "reflect",
+                            {input("n", equation_.axes.size()), input("u", size_)},
+                            body + "    return image;\n");
+  }
+
   const CustomEquation& equation_;
   Graph graph_;
   CodeWriter& code_;
@@ -158,7 +170,8 @@ class ProgramWriter {
     std::string entry = fmt::format("{}<{}, Demanded<Plan>>()", plan_.name, plan_.dimension);
     if (plan_.custom) {
       CodeWriter code;
-      add_struct("Custom", EquationWriter(*plan_.custom, plan_.graph, code).members(), code);
+      add_struct("Custom",
+                 EquationWriter(*plan_.custom, plan_.graph, code).members(plan_.is_curved), code);
       equation = "with_numbers<Custom>(problem)";
       entry = "Demanded<Plan>::entry({}, [](const ParameterValues&) { return Custom{}; })";
     }
@@ -167,6 +180,7 @@ class ProgramWriter {
       write_source(*plan_.source);
       equation = "with_source(" + equation + ", with_numbers<SourceTerm>(problem))";
     }
+    if (plan_.is_curved) equation = "on_curved_meshes(" + equation + ")";
     std::string settings;
     for (const UnsteadyFunction& function : plan_.functions) settings += write_function(function);
     if (!plan_.indicator.empty()) settings += write_indicator();
@@ -241,8 +255,11 @@ int main(int argc, char** argv) {{
                code);
     const std::string formulas = "with_numbers<" + name + ">(problem)";
     if (function.role == Role::side) {
-      return fmt::format("    solver.set_boundary(Side({}), SampledSide<{}, {}>{{{{{}}}}});\n",
-                         function.side, name, variables_, formulas);
+      const std::string side =
+          plan_.is_curved ? fmt::format("problem.curved_mesh->boundary_names()[{}]", function.side)
+                          : fmt::format("Side({})", function.side);
+      return fmt::format("    solver.set_boundary({}, SampledSide<{}, {}>{{{{{}}}}});\n", side,
+                         name, variables_, formulas);
     }
     const char* role = function.role == Role::forcing   ? "forcing"
                        : function.role == Role::gravity ? "gravity"

@@ -19,6 +19,7 @@ struct Blueprint {
   int tracers;
   const std::optional<CustomEquation>& custom;
   const std::optional<Source>& source;
+  bool is_curved = false;
   std::vector<UnsteadyFunction> functions{};
   /// The formula that marks where to refine, if there is one.
   TermIds indicator{};

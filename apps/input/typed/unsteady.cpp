@@ -1,5 +1,7 @@
 #include "input/typed/unsteady.hpp"
 
+#include "input/curved/survey.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -62,11 +64,9 @@ std::vector<UnsteadyFunction> unsteady_functions(const GivenFunctions& given,
 
 double host_seconds_per_step(const std::vector<UnsteadyFunction>& functions, const Graph& graph,
                              const Problem& problem) {
-  const Mesh& mesh = problem.mesh;
   const int length = problem.settings.degree + 1;
   const int stages = problem.settings.tableau ? problem.settings.tableau->stages() : 1;
-  const double points =
-      static_cast<double>(mesh.fluid_elements()) * std::pow(length, mesh.dimension());
+  const double nodes = std::pow(length, problem.mesh.dimension());
   double total = 0;
   for (const UnsteadyFunction& function : functions) {
     double nanoseconds = 20;
@@ -75,10 +75,9 @@ double host_seconds_per_step(const std::vector<UnsteadyFunction>& functions, con
     }
     // The host takes a derivative from six values.
     nanoseconds *= std::max(6 * function.slopes, 1);
-    const double lines_across = static_cast<double>(mesh.axis(function.side / 2).elements());
     const double samples = function.role == Role::side
-                               ? (length + 2) * points / (length * lines_across)
-                               : (stages + 1) * points;
+                               ? (length + 2) * nodes / length * face_count(problem, function.side)
+                               : (stages + 1) * nodes * static_cast<double>(element_count(problem));
     total += 1e-9 * nanoseconds * samples;
   }
   return total;

@@ -16,6 +16,7 @@ struct UnsteadyFunction {
   TermIds values{};
   /// So many of the first values stand for their derivatives along x, y and z.
   int slopes = 0;
+  /// A Side of a box, or the number of a boundary of a curved mesh.
   int side = 0;
 };
 

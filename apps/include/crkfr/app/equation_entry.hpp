@@ -74,6 +74,8 @@ struct EquationInfo {
   std::function<double(int axis, std::span<const double> state)> wave_speed{};
   /// Whether the first variable is a depth over a bed, and so may be zero.
   bool has_bed = false;
+  /// Along a normal, times its length. Empty if the speeds along the axes are all there is.
+  std::function<double(const Point& normal, std::span<const double> state)> normal_speed{};
 };
 
 /// One equation in one dimension, as the command offers it.
@@ -100,6 +102,8 @@ struct EquationEntry {
   /// For the test of an equilibrium. It comes with `create`.
   std::function<std::shared_ptr<crkfr::detail::PointPhysics>(const ParameterValues&)>
       point_physics{};
+  /// `create` for a problem with a curved mesh; empty if the command has no such kernels.
+  decltype(create) create_curved{};
 };
 
 /// An equation that derives from a built-in gas may have a key `gravity` of its own.

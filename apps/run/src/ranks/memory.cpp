@@ -77,6 +77,10 @@ std::string format_bytes(double bytes) {
   return fmt::format("{:.3g} {}", bytes, units[unit]);
 }
 
+double detail::process_memory() {
+  return std::min(node_memory(), process_limit());
+}
+
 void detail::require_memory(const RunRequest& request, const EquationInfo& equation,
                             const Parallel& parallel) {
   const double fields = request.entry.memory(request.parameters, request.problem) / parallel.size();

@@ -71,6 +71,14 @@ SampledIndicator<Eq, Formula> indicator_of(const Eq& equation, const Formula& fo
   return {{equation}, formula};
 }
 
+/// Mirrors the vector whose components are the given variables of `u`, in the plane normal to `n`.
+template <int... Components, class T, int Dim, int N>
+CRKFR_FUNCTION void mirror_vector(const Vec<T, Dim>& n, Vec<T, N>& u) {
+  const T twice_along = 2 * dot(n, Vec<T, Dim>{u[Components]...}) / dot(n, n);
+  int d = 0;
+  ((u[Components] -= twice_along * n[d++]), ...);
+}
+
 /// Offers an equation with the additions and the compiled functions of a `Plan`.
 ///
 /// An entry may choose between two types. Only the one whose state has the plan's size is compiled.

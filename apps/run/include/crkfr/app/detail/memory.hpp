@@ -4,6 +4,9 @@
 
 namespace crkfr::app::detail {
 
+/// The most bytes that this process could have.
+double process_memory();
+
 /// Throws InputError, with the size needed, if this rank's node or GPU is too small for the run.
 void require_memory(const RunRequest& request, const EquationInfo& equation,
                     const Parallel& parallel);
