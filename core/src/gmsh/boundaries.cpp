@@ -24,20 +24,14 @@ void append_corners(Faces& faces, const Block& block) {
   }
 }
 
-Point translation_of(const Contents& contents, const PeriodicLink& link) {
-  using meshing::operator-;
-  if (link.nodes.empty()) return {};
-  return contents.points[link.nodes[0][0]] - contents.points[link.nodes[0][1]];
-}
-
 /// Whether the links take all of one group to all of another, by one translation.
-bool joins_wholly(const Contents& contents, const std::vector<const PeriodicLink*>& links,
+bool joins_wholly(const std::vector<const PeriodicLink*>& links,
                   const std::array<Entities, 2>& groups) {
   using meshing::operator-;
-  const Point first = translation_of(contents, *links.front());
+  const Point first = links.front()->translation;
   std::array<Entities, 2> linked;
   for (const PeriodicLink* link : links) {
-    if (meshing::norm(translation_of(contents, *link) - first) > 1e-6 * meshing::norm(first)) {
+    if (meshing::norm(link->translation - first) > 1e-6 * meshing::norm(first)) {
       return false;
     }
     for (int end = 0; end < 2; ++end) linked[end].insert(link->entities[end]);
@@ -63,7 +57,7 @@ std::vector<const PeriodicLink*> pair_groups(const Contents& contents, MeshArray
   }
   std::vector<const PeriodicLink*> others;
   for (const auto& [pair, links] : candidates) {
-    if (joins_wholly(contents, links, {members[pair[0]], members[pair[1]]})) {
+    if (joins_wholly(links, {members[pair[0]], members[pair[1]]})) {
       arrays.periodic.push_back({pair[1], pair[0]});
     } else {
       others.insert(others.end(), links.begin(), links.end());
@@ -95,6 +89,21 @@ void find_faces(const std::set<std::pair<std::int64_t, int>>& nodes_on_entities,
   }
 }
 
+/// Those within the entity and on its rim, as far as the file tells.
+std::vector<std::int64_t> nodes_on(const Contents& contents, const Tag& tag) {
+  std::vector<std::int64_t> nodes;
+  // From the highest dimension down, so each entity comes once.
+  for (std::set open{tag}; !open.empty();) {
+    const auto found = contents.entities.find(open.extract(*open.rbegin()).value());
+    if (found == contents.entities.end()) continue;
+    for (const int next : found->second.rim) open.insert({found->first.first - 1, next});
+    for (const auto& [begin, end] : found->second.node_runs) {
+      for (std::int64_t node = begin; node < end; ++node) nodes.push_back(node);
+    }
+  }
+  return nodes;
+}
+
 /// By entity.
 std::map<int, Faces> faces_of_links(const Contents& contents, const MeshArrays& arrays,
                                     const std::vector<const PeriodicLink*>& links) {
@@ -110,9 +119,12 @@ std::map<int, Faces> faces_of_links(const Contents& contents, const MeshArrays& 
   std::set<std::pair<std::int64_t, int>> nodes_on_entities;
   for (const PeriodicLink* link : links) {
     for (int end = 0; end < 2; ++end) {
-      if (!faces[link->entities[end]].empty()) continue;
-      for (const auto& pair : link->nodes)
-        nodes_on_entities.insert({pair[end], link->entities[end]});
+      const int entity = link->entities[end];
+      if (!faces[entity].empty()) continue;
+      for (const auto& pair : link->nodes) nodes_on_entities.insert({pair[end], entity});
+      for (const std::int64_t node : nodes_on(contents, {link->dimension, entity})) {
+        nodes_on_entities.insert({node, entity});
+      }
     }
   }
   find_faces(nodes_on_entities, arrays, faces);

@@ -74,12 +74,12 @@ class SectionReader {
 
   void read_format() {
     const double version = in_.real("the version");
+    const bool is_binary = in_.integer("0 for text or 1 for binary") != 0;
+    const int bytes = in_.integer("the size of a number");
     if (version != 4.1 && !(version >= 2 && version < 3)) {
       refuse_version(meshing::number_text(version));
     }
     version_ = static_cast<int>(version);
-    const bool is_binary = in_.integer("0 for text or 1 for binary") != 0;
-    const int bytes = in_.integer("the size of a number");
     if (!is_binary) return;
     if (bytes != 8 && (bytes != 4 || version_ == 2)) {
       in_.fail("its numbers have " + std::to_string(bytes) +
@@ -99,7 +99,17 @@ class SectionReader {
   }
 
   /// Its sign gives an orientation.
-  int group() { return std::abs(std::max(in_.integer("a physical tag"), -INT_MAX)); }
+  int unsigned_tag() { return std::abs(std::max(in_.integer("a tag"), -INT_MAX)); }
+
+  std::vector<int> unsigned_tags() {
+    std::vector<int> tags(in_.count("tags", 1));
+    for (int& tag : tags) tag = unsigned_tag();
+    return tags;
+  }
+
+  Entity& entity_of(const Tag& tag) {
+    return contents_.entities.try_emplace(tag, Entity{.whole = tag}).first->second;
+  }
 
   void skip_reals(std::int64_t count) {
     for (; count > 0; --count) in_.real("a real number");
@@ -112,7 +122,7 @@ class SectionReader {
   void read_names() {
     for (auto left = in_.count("names", 2); left > 0; --left) {
       const int dim = dimension();
-      const int tag = group();
+      const int tag = unsigned_tag();
       contents_.group_names[{dim, tag}] = in_.quoted("a name");
     }
   }
@@ -127,18 +137,14 @@ class SectionReader {
     for (std::int64_t& count : counts) count = in_.count("entities", 5);
     for (int dim = 0; dim < 4; ++dim) {
       for (auto left = counts[dim]; left > 0; --left) {
-        const Tag tag{dim, in_.integer("the tag of an entity")};
-        Entity entity{.whole = tag};
+        Entity& entity = entity_of({dim, in_.integer("the tag of an entity")});
         if (are_parts) {
           entity.whole = {dimension(), in_.integer("the tag of an entity")};
           skip_integers(in_.count("partitions", 1));
         }
         skip_reals(dim == 0 ? 3 : 6);
-        for (auto k = in_.count("physical tags", 1); k > 0; --k) entity.groups.push_back(group());
-        if (dim > 0) skip_integers(in_.count("bounding entities", 1));
-        // A cut between partitions carries the groups of what it cuts.
-        if (entity.whole.first != dim) entity = {.whole = {dim, 0}};
-        entities_[tag] = std::move(entity);
+        entity.groups = unsigned_tags();
+        if (dim > 0) entity.rim = unsigned_tags();
       }
     }
   }
@@ -180,9 +186,10 @@ class SectionReader {
   void read_nodes_4() {
     for (auto blocks = read_totals("nodes"); blocks > 0; --blocks) {
       const int dim = dimension();
-      skip_integers(1);
+      Entity& entity = entity_of(entity_of({dim, in_.integer("the tag of an entity")}).whole);
       const bool are_parametric = in_.integer("0 or 1") != 0;
       for (auto left = in_.count("nodes", 4); left > 0; --left) read_node_tag();
+      entity.node_runs.push_back({std::ssize(contents_.points), std::ssize(nodes_)});
       while (contents_.points.size() < nodes_.size()) {
         read_point(nodes_[contents_.points.size()].first);
         if (are_parametric) skip_reals(dim);
@@ -229,14 +236,16 @@ class SectionReader {
     for (auto blocks = read_totals("elements"); blocks > 0; --blocks) {
       const Tag tag{dimension(), in_.integer("the tag of an entity")};
       const int type = in_.integer("a type of element");
-      const Entity& entity = entities_.try_emplace(tag, Entity{.whole = tag}).first->second;
+      const Entity& entity = entity_of(tag);
       Block block{.entity = entity.whole.second, .groups = entity.groups};
       for (auto left = in_.count("elements", 2); left > 0; --left) {
         const std::int64_t element = block.tags.emplace_back(in_.size("the tag of an element"));
         if (block.nodes.empty()) block.type = usable_type(type, element);
         for (int k = block.type.nodes(); k > 0; --k) block.nodes.push_back(read_node_of(element));
       }
-      if (!block.tags.empty()) contents_.blocks.push_back(std::move(block));
+      // A cut between partitions is no entity of the geometry, but has the groups of what it cuts.
+      const bool is_cut = entity.whole.first != tag.first;
+      if (!block.tags.empty() && !is_cut) contents_.blocks.push_back(std::move(block));
     }
   }
 
@@ -260,7 +269,7 @@ class SectionReader {
   }
 
   void read_element_2(std::int64_t element, int type_number, std::int64_t tags) {
-    const int physical = tags > 0 ? group() : 0;
+    const int physical = tags > 0 ? unsigned_tag() : 0;
     const int entity = tags > 1 ? in_.integer("the tag of an entity") : 0;
     skip_integers(tags - 2);
     const ElementType type = usable_type(type_number, element);
@@ -268,7 +277,7 @@ class SectionReader {
     latest_.resize(type.nodes());
     for (std::int64_t& node : latest_) node = read_node_of(element);
 
-    const bool is_repeated = latest_ == previous_;
+    const bool is_repeated = std::ranges::is_permutation(latest_, previous_);
     const auto [entry, is_new] = block_numbers_.try_emplace(
         {type_number, entity, physical, is_repeated}, contents_.blocks.size());
     if (is_new) {
@@ -282,33 +291,42 @@ class SectionReader {
     block.nodes.insert(block.nodes.end(), latest_.begin(), latest_.end());
   }
 
+  /// Returns the last column of its 4 by 4 matrix, if it has one.
+  std::optional<Point> read_transformation() {
+    std::vector<double> matrix;
+    if (version_ == 4) {
+      matrix.resize(in_.count("numbers", 1));
+    } else if (in_.comes("Affine")) {
+      in_.word("Affine");
+      matrix.resize(16);
+    }
+    for (double& entry : matrix) entry = in_.real("a real number");
+    if (matrix.size() != 16) return std::nullopt;
+    return Point{matrix[3], matrix[7], matrix[11]};
+  }
+
   void read_periodic() {
     if (version_ == 4) in_.begin_data();
     for (auto links = in_.count("periodic links", 4); links > 0; --links) {
       PeriodicLink& link = contents_.periodic.emplace_back();
       link.dimension = dimension();
       for (int& entity : link.entities) entity = in_.integer("the tag of an entity");
-      // The transformation is optional, so the positions of the nodes have to tell it anyway.
-      if (version_ == 4) {
-        skip_reals(in_.count("numbers", 1));
-      } else if (in_.comes("Affine")) {
-        in_.word("Affine");
-        skip_reals(16);
-      }
+      const std::optional<Point> translation = read_transformation();
       for (auto pairs = in_.count("pairs of nodes", 2); pairs > 0; --pairs) {
         std::array<std::int64_t, 2> pair{};
         for (std::int64_t& node : pair) node = place_of(in_.size("the tag of a node"));
         // Gmsh also lists nodes that it has not saved.
         if (pair[0] >= 0 && pair[1] >= 0) link.nodes.push_back(pair);
       }
+      if (translation) {
+        link.translation = *translation;
+      } else if (!link.nodes.empty()) {
+        using meshing::operator-;
+        link.translation = contents_.points[link.nodes[0][0]] - contents_.points[link.nodes[0][1]];
+      }
     }
   }
 
-  struct Entity {
-    /// Itself, or what a partition took it from.
-    Tag whole{};
-    std::vector<int> groups{};
-  };
   /// Its tag, and its place among the points.
   using Node = std::pair<std::int64_t, std::int64_t>;
 
@@ -317,7 +335,6 @@ class SectionReader {
   int version_ = 0;
   bool has_nodes_ = false;
   bool has_elements_ = false;
-  std::map<Tag, Entity> entities_;
   std::vector<Node> nodes_;
 
   // Version 2 has no blocks of its own.
