@@ -2,7 +2,7 @@
 #   src/time_loop  the run itself: its first state, its steps, and what interrupts it
 #   src/snapshots  the HDF5 format, and moving fields in and out of it
 #   src/output     when and where to write; history, summary, XDMF and console
-#   src/ranks      starting MPI, collective operations, the memory of the nodes
+#   src/ranks      starting MPI, collective operations, the forest, the memory of the nodes
 #   src            what all of them share
 
 find_package(fmt REQUIRED)
@@ -24,6 +24,7 @@ endif()
 
 add_library(
   crkfr_run STATIC
+  src/element_grid.cpp
   src/files.cpp
   src/output/console.cpp
   src/output/history.cpp
@@ -33,14 +34,19 @@ add_library(
   src/output/recorder.cpp
   src/output/summary.cpp
   src/output/xdmf.cpp
+  src/ranks/forest.cpp
   src/ranks/memory.cpp
   src/ranks/parallel.cpp
   src/ranks/ranks.cpp
   src/snapshots/field_layout.cpp
   src/snapshots/grid_reader.cpp
   src/snapshots/hdf5.cpp
+  src/snapshots/row_layout.cpp
   src/snapshots/snapshot_reader.cpp
   src/snapshots/snapshot_writer.cpp
+  src/snapshots/stored_mesh.cpp
+  src/snapshots/tables.cpp
+  src/time_loop/first_mesh.cpp
   src/time_loop/initial_data.cpp
   src/time_loop/interrupts.cpp
   src/time_loop/restart.cpp

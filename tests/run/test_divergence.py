@@ -60,10 +60,10 @@ def test_a_restart_keeps_the_rows_of_a_history_without_it(tmp_path):
     run_case(out, case)
     path = out / "history.csv"
     header, *rows = path.read_text().splitlines()
-    assert header.endswith(",rejected_steps,div_B")
-    path.write_text("".join(line.rpartition(",")[0] + "\n" for line in [header, *rows]))
+    assert header.endswith(",rejected_steps,div_B,elements")
+    path.write_text("".join(line.rsplit(",", 2)[0] + "\n" for line in [header, *rows]))
 
     run_case(out, case | {"time": {"end": 0.1}}, "--restart", snapshots(out)[-1])
-    kept = [row.rpartition(",")[0] + ",nan" for row in rows]
+    kept = [row.rsplit(",", 2)[0] + ",nan,nan" for row in rows]
     assert path.read_text().splitlines()[: len(rows) + 1] == [header, *kept]
     assert math.isfinite(history(out, "div_B")[-1])

@@ -106,7 +106,7 @@ DAMAGE = {
     "primitive": (lambda path: flip_a_bit_of(path, "primitive/c"), 3, "is corrupted"),
     "points": (lambda path: flip_a_bit_of(path, "points/y"), 3, "is corrupted"),
     "metadata": (flip_the_time, 3, "is corrupted"),
-    "newer": (lambda path: set_version(path, 2), 2, "format version 2, newer"),
+    "newer": (lambda path: set_version(path, 3), 2, "format version 3, newer"),
     "foreign": (lambda path: h5py.File(path, "w").close(), 2, "was not written by crkfr"),
 }
 

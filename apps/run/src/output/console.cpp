@@ -74,6 +74,7 @@ void Console::show_progress() {
   std::string line =
       fmt::format("step {:>7}  t = {:<11.6g} dt = {:<9.3g} {:3.0f} %", run_.progress().steps,
                   run_.progress().time, run_.simulation.report().dt, std::floor(100 * done));
+  if (run_.request.problem.refinement) line += fmt::format("  {} elements", run_.all_elements());
   if (done > first_fraction_) {
     const double left = since_start_.seconds() * (1 - done) / (done - first_fraction_);
     line += "  " + duration_text(left) + " left";
@@ -83,6 +84,8 @@ void Console::show_progress() {
 }
 
 void Console::warn_of_entering_waves() {
+  // A curved mesh has no sides. The solver itself warns of its boundaries.
+  if (run_.roots.curved() != nullptr) return;
   for (std::size_t side = 0; side < warned_sides_.size() && run_.ranks.is_root(); ++side) {
     if (!run_.simulation.report().wave_entered.at(side) || warned_sides_.at(side)) continue;
     warned_sides_.at(side) = true;
@@ -120,6 +123,10 @@ void Console::show_result(const RunResult& result) {
   if (result.ns_per_point_step > 0) {
     say(fmt::format("{} points, {:.3g} s of stepping, {:.4g} ns per point and step", result.points,
                     result.step_seconds, result.ns_per_point_step));
+  }
+  if (result.ns_per_point_step > 0 && run_.request.problem.refinement) {
+    say(fmt::format("{} elements at the end, {:.0f} % of the stepping spent adapting",
+                    result.elements, 100 * result.adapt_seconds / result.step_seconds));
   }
   if (!result.errors.empty()) {
     say(fmt::format("{:<8}{:>14}{:>14}{:>14}", "error", "L1", "L2", "Linf"));

@@ -1,10 +1,14 @@
 #include "output/history.hpp"
 
+#include "snapshots/snapshot_format.hpp"
+
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
 #include <fstream>
+#include <map>
 
 namespace crkfr::app::detail {
 namespace {
@@ -17,12 +21,43 @@ std::string csv_field(const std::string& text) {
   return quoted + '"';
 }
 
-std::string header(const EquationInfo& equation) {
-  std::string text = "time,step,dt";
-  for (const std::string& name : equation.conserved) text += "," + csv_field("total_" + name);
-  for (const std::string& name : equation.constraints) text += "," + csv_field("min_" + name);
-  text += ",max_alpha,blended_fraction,rejected_steps";
-  return equation.has_solenoidal_field ? text + ",div_B" : text;
+std::vector<std::string> csv_fields(const std::string& line) {
+  std::vector<std::string> fields(1);
+  bool is_quoted = false;
+  for (const char c : line) {
+    if (c == '"') is_quoted = !is_quoted;
+    if (c == ',' && !is_quoted) {
+      fields.emplace_back();
+    } else {
+      fields.back() += c;
+    }
+  }
+  return fields;
+}
+
+/// Those that the history of every release has.
+std::vector<std::string> first_columns(const EquationInfo& equation) {
+  std::vector<std::string> names{"time", "step", "dt"};
+  for (const std::string& name : equation.conserved) names.push_back(csv_field("total_" + name));
+  for (const std::string& name : equation.constraints) names.push_back(csv_field("min_" + name));
+  names.insert(names.end(), {"max_alpha", "blended_fraction", "rejected_steps"});
+  return names;
+}
+
+std::string force_column(const RunContext& run, const Simulation::WallForce& wall, int axis) {
+  const std::string& name = run.roots.curved()->boundary_names().at(wall.boundary);
+  return csv_field("force_" + name + "_" + axis_name(axis));
+}
+
+std::vector<std::string> further_columns(const RunContext& run,
+                                         const std::vector<Simulation::WallForce>& walls) {
+  std::vector<std::string> names;
+  if (run.equation.has_solenoidal_field) names.emplace_back("div_B");
+  names.emplace_back("elements");
+  for (const Simulation::WallForce& wall : walls) {
+    for (int d = 0; d < run.roots.dimension(); ++d) names.push_back(force_column(run, wall, d));
+  }
+  return names;
 }
 
 std::optional<std::int64_t> step_of(const std::string& row) {
@@ -34,25 +69,31 @@ std::optional<std::int64_t> step_of(const std::string& row) {
 
 }  // namespace
 
-History::History(const RunContext& run, const Path& path) : run_(run) {
-  const std::string columns = header(run.equation);
+History::History(const RunContext& run, const Path& path,
+                 const std::vector<Simulation::WallForce>& walls)
+    : run_(run), columns_(first_columns(run.equation)) {
   std::ifstream old(path, std::ios::binary);
   std::string line;
-  const bool has_header = std::getline(old, line) && !old.eof();
-  const bool lacks_columns = has_header && columns.starts_with(line + ",");
-  if (!lacks_columns && !(has_header && line.starts_with(columns))) {
-    replace_file(path, columns + "\n");
+  const bool continues = std::getline(old, line) && !old.eof() &&
+                         (line + ",").starts_with(fmt::format("{},", fmt::join(columns_, ",")));
+  if (continues) columns_ = csv_fields(line);
+  std::string padding;
+  for (const std::string& name : further_columns(run, walls)) {
+    if (std::ranges::count(columns_, name) > 0) continue;
+    columns_.push_back(name);
+    padding += ",nan";
+  }
+  const std::string header = fmt::format("{}\n", fmt::join(columns_, ","));
+  if (!continues) {
+    replace_file(path, header);
     file_.emplace(path, File::Mode::update);
     return;
   }
-  std::string padding;
-  for (std::size_t i = line.size(); i < columns.size(); ++i) {
-    if (columns[i] == ',') padding += ",nan";
-  }
+  const bool lacks_columns = !padding.empty();
 
   // A last line without its newline was cut short by a kill.
   std::int64_t kept_bytes = std::ssize(line) + 1;
-  std::string widened = columns + "\n";
+  std::string widened = header;
   while (std::getline(old, line) && !old.eof()) {
     const std::optional<std::int64_t> step = step_of(line);
     if (step && *step > run.progress().steps) break;
@@ -65,20 +106,30 @@ History::History(const RunContext& run, const Path& path) : run_(run) {
       .truncate(lacks_columns ? std::ssize(widened) : kept_bytes);
 }
 
-void History::add_row(std::span<const double> totals, std::optional<double> divergence) {
+void History::add_row(const Measures& measures) {
   const Progress& progress = run_.progress();
   if (progress.steps == last_step_) return;
   const StepReport& report = run_.simulation.report();
 
   std::string row = fmt::format("{},{},{}", progress.time, progress.steps, report.dt);
-  for (const double total : totals) row += fmt::format(",{}", total);
+  for (const double total : measures.totals) row += fmt::format(",{}", total);
   for (std::size_t c = 0; c < run_.equation.constraints.size(); ++c) {
     row += fmt::format(",{}", report.constraint_minima.at(c));
   }
-  const double blended_fraction = static_cast<double>(report.blended_elements) /
-                                  static_cast<double>(run_.mesh().fluid_elements());
+  const double blended_fraction =
+      static_cast<double>(report.blended_elements) / static_cast<double>(run_.all_elements());
   row += fmt::format(",{},{},{}", report.largest_alpha, blended_fraction, progress.rejected_steps);
-  if (divergence) row += fmt::format(",{}", *divergence);
+
+  std::map<std::string, std::string> further{{"elements", std::to_string(run_.all_elements())}};
+  if (measures.divergence) further["div_B"] = fmt::format("{}", *measures.divergence);
+  for (const Simulation::WallForce& wall : measures.forces) {
+    for (int d = 0; d < run_.roots.dimension(); ++d) {
+      further[force_column(run_, wall, d)] = fmt::format("{}", wall.force[d]);
+    }
+  }
+  for (std::size_t c = first_columns(run_.equation).size(); c < columns_.size(); ++c) {
+    row += "," + (further.contains(columns_[c]) ? further[columns_[c]] : "nan");
+  }
   file_->append(row + "\n");
   last_step_ = progress.steps;
 }

@@ -1,5 +1,7 @@
 #include "output/integrals.hpp"
 
+#include "element_grid.hpp"
+
 #include <crkfr/core/detail/exact_sum.hpp>
 
 #include <algorithm>
@@ -14,72 +16,24 @@ std::vector<double> sum_over_ranks(const std::vector<ExactSum>& sums, const Rank
   return values_over_ranks(sums, [&](std::span<double> parts) { ranks.all_reduce(parts, 0); });
 }
 
-/// A Gauss rule on the unit element, and interpolation from the nodes to its points.
-class FineRule {
- public:
-  FineRule(const Quadrature& nodes, int dimension)
-      : dimension_(dimension), nodes_(nodes.nodes.size()) {
-    const Quadrature rule = quadrature(Points::gauss, static_cast<int>(nodes_) + 2);
-    for (const double x : rule.nodes) lagrange_.push_back(lagrange_values(nodes.nodes, x));
-    for (int d = 0; d < dimension; ++d) {
-      std::vector<Sample> extended;
-      for (std::size_t q = 0; q < rule.nodes.size(); ++q) {
-        for (Sample sample : samples_) {
-          sample.position[d] = rule.nodes[q];
-          sample.weight *= rule.weights[q];
-          extended.push_back(sample);
-        }
-      }
-      samples_ = extended;
+/// Those of a rule along one axis, multiplied out with x running fastest.
+std::vector<double> product_weights(const Quadrature& rule, int dimension) {
+  std::vector<double> weights{1};
+  for (int d = 0; d < dimension; ++d) {
+    std::vector<double> extended;
+    for (const double factor : rule.weights) {
+      for (const double weight : weights) extended.push_back(weight * factor);
     }
+    weights = extended;
   }
+  return weights;
+}
 
-  struct Sample {
-    Point position{};
-    double weight = 1;
-  };
-  /// With x running fastest.
-  [[nodiscard]] const std::vector<Sample>& samples() const { return samples_; }
-
-  /// Each pass interpolates along the fastest axis and makes that the slowest.
-  void interpolate(std::span<const double> nodal, std::vector<double>& values) {
-    values.assign(nodal.begin(), nodal.end());
-    for (int d = 0; d < dimension_; ++d) {
-      work_.clear();
-      for (const std::vector<double>& weights : lagrange_) {
-        for (std::size_t row = 0; row < values.size(); row += nodes_) {
-          double sum = 0;
-          for (std::size_t i = 0; i < nodes_; ++i) sum += weights[i] * values[row + i];
-          work_.push_back(sum);
-        }
-      }
-      values.swap(work_);
-    }
-  }
-
- private:
-  int dimension_;
-  std::size_t nodes_;
-  std::vector<std::vector<double>> lagrange_;
-  std::vector<Sample> samples_{1};
-  std::vector<double> work_;
-};
-
-/// The exact conserved variables at the samples of one element, as [sample][variable].
-void sample_exact(const RunContext& run, const FineRule& rule, std::int64_t element_id,
+/// The exact conserved variables as [position][variable].
+void sample_exact(const RunContext& run, const std::vector<Point>& positions,
                   std::span<double> conserved) {
-  const Mesh& mesh = run.mesh();
-  const ElementIndex index = mesh.index(element_id);
-  Point corner{};
-  Point width{};
-  for (int d = 0; d < mesh.dimension(); ++d) {
-    corner[d] = mesh.axis(d).edge(index[d]);
-    width[d] = mesh.axis(d).width(index[d]);
-  }
   std::vector<double> primitive(run.equation.primitive.size());
-  for (const FineRule::Sample& sample : rule.samples()) {
-    Point x{};
-    for (int d = 0; d < 3; ++d) x[d] = corner[d] + width[d] * sample.position[d];
+  for (const Point& x : positions) {
     run.request.exact.evaluate(x, run.progress().time, primitive);
     run.simulation.to_conserved(primitive, conserved.first(primitive.size()));
     conserved = conserved.subspan(primitive.size());
@@ -88,14 +42,13 @@ void sample_exact(const RunContext& run, const FineRule& rule, std::int64_t elem
 
 }  // namespace
 
-Integrals::Integrals(const RunContext& run) : run_(run) {
-  volumes_.reserve(run.elements().size());
-  for (const std::int64_t id : run.elements()) {
-    const ElementIndex index = run.mesh().index(id);
-    double volume = 1;
-    for (int d = 0; d < run.mesh().dimension(); ++d) volume *= run.mesh().axis(d).width(index[d]);
-    volumes_.push_back(volume);
+std::vector<double> Integrals::volumes() const {
+  ElementGrid centre(run_, {0.5});
+  std::vector<double> volumes(run_.own_elements());
+  for (std::int64_t e = 0; e < std::ssize(volumes); ++e) {
+    volumes[e] = centre.in(run_.element(e)).volume;
   }
+  return volumes;
 }
 
 std::vector<double> Integrals::totals() const {
@@ -104,10 +57,11 @@ std::vector<double> Integrals::totals() const {
     return totals;
   }
   std::vector<ExactSum> sums(run_.equation.conserved.size());
-  std::vector<double> means(volumes_.size());
+  const std::vector<double> sizes = volumes();
+  std::vector<double> means(sizes.size());
   for (int v = 0; v < std::ssize(sums); ++v) {
     run_.simulation.read_means(v, means);
-    for (std::size_t e = 0; e < means.size(); ++e) sums[v].add(means[e] * volumes_[e]);
+    for (std::size_t e = 0; e < means.size(); ++e) sums[v].add(means[e] * sizes[e]);
   }
   return sum_over_ranks(sums, run_.ranks);
 }
@@ -115,10 +69,11 @@ std::vector<double> Integrals::totals() const {
 double Integrals::relative_divergence() const {
   std::vector<double> integrals = run_.simulation.divergence_totals();
   if (integrals.empty()) {
-    std::vector<double> pairs(2 * volumes_.size());
+    const std::vector<double> sizes = volumes();
+    std::vector<double> pairs(2 * sizes.size());
     run_.simulation.read_divergence(pairs);
     std::vector<ExactSum> sums(2);
-    for (std::size_t i = 0; i < pairs.size(); ++i) sums[i % 2].add(pairs[i] * volumes_[i / 2]);
+    for (std::size_t i = 0; i < pairs.size(); ++i) sums[i % 2].add(pairs[i] * sizes[i / 2]);
     integrals = sum_over_ranks(sums, run_.ranks);
   }
   return integrals[1] > 0 ? integrals[0] / integrals[1] : 0;
@@ -134,25 +89,29 @@ std::vector<ErrorNorms> Integrals::errors() const {
   std::vector<ExactSum> sums(2 * variables + 1);
   std::vector<double> largest(variables);
   run_.ranks.each([&] {
-    FineRule rule(run_.nodes(), run_.mesh().dimension());
-    std::vector<double> exact(rule.samples().size() * variables);
+    const Quadrature rule = quadrature(Points::gauss, run_.degree() + 3);
+    const std::vector<double> weights = product_weights(rule, run_.roots.dimension());
+    ElementGrid grid(run_, rule.nodes);
+    std::vector<double> exact(grid.size() * variables);
     std::vector<double> numerical;
-    for (std::size_t e = 0; e < volumes_.size(); ++e) {
-      sample_exact(run_, rule, run_.elements()[e], exact);
+    for (std::int64_t e = 0; e < run_.own_elements(); ++e) {
+      const ElementGrid::Geometry& geometry = grid.in(run_.element(e));
+      sample_exact(run_, geometry.positions, exact);
       for (std::size_t v = 0; v < variables; ++v) {
-        rule.interpolate(std::span(fields[v]).subspan(e * nodes, nodes), numerical);
+        grid.interpolate(std::span(fields[v]).subspan(e * nodes, nodes), numerical);
         double absolute = 0;
         double square = 0;
         for (std::size_t q = 0; q < numerical.size(); ++q) {
           const double error = std::abs(numerical[q] - exact[q * variables + v]);
-          absolute += rule.samples()[q].weight * error;
-          square += rule.samples()[q].weight * error * error;
+          const double weight = weights[q] * geometry.dilations[q];
+          absolute += weight * error;
+          square += weight * error * error;
           if (error > largest[v] || std::isnan(error)) largest[v] = error;
         }
-        sums[2 * v].add(absolute * volumes_[e]);
-        sums[2 * v + 1].add(square * volumes_[e]);
+        sums[2 * v].add(absolute * geometry.volume);
+        sums[2 * v + 1].add(square * geometry.volume);
       }
-      sums.back().add(volumes_[e]);
+      sums.back().add(geometry.volume);
     }
   });
   const std::vector<double> integrals = sum_over_ranks(sums, run_.ranks);

@@ -9,7 +9,7 @@ namespace crkfr::app::detail {
 /// Integrals over the fluid. They are collective, and give the same bits on any number of ranks.
 class Integrals {
  public:
-  explicit Integrals(const RunContext& run);
+  explicit Integrals(const RunContext& run) : run_(run) {}
 
   /// Of each conserved variable.
   [[nodiscard]] std::vector<double> totals() const;
@@ -19,8 +19,10 @@ class Integrals {
   [[nodiscard]] std::vector<ErrorNorms> errors() const;
 
  private:
+  /// Of this rank's elements.
+  [[nodiscard]] std::vector<double> volumes() const;
+
   const RunContext& run_;
-  std::vector<double> volumes_;
 };
 
 }  // namespace crkfr::app::detail

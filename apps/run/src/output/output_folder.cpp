@@ -56,6 +56,17 @@ Path OutputFolder::checkpoint(const Path& folder, std::int64_t step) {
   return folder / fmt::format("{}{:09}.h5", checkpoint_prefix, step);
 }
 
+std::vector<Path> OutputFolder::states_in(const Path& folder) {
+  std::vector<Path> files;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    if (is_state_name(entry->path().filename().string())) files.push_back(entry->path());
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
 void OutputFolder::lock() {
   if (!lock_.emplace(path_, File::Mode::read).try_lock()) {
     throw InputError("another run is writing to " + path_.string());
@@ -127,7 +138,7 @@ OutputFolder::Series OutputFolder::rewind(std::int64_t step, bool discard) {
   for (const auto& [number, file] : numbered(snapshot_prefix)) {
     const std::optional<Moment> moment = snapshot_moment(file);
     if (moment && moment->step <= step) {
-      series.frames.push_back({file.filename(), moment->time});
+      series.frames.push_back({file.filename(), moment->time, moment->leaves});
       series.next_number = number + 1;
       series.last_step = moment->step;
       later.clear();

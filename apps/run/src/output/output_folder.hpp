@@ -20,6 +20,8 @@ class OutputFolder {
 
   static Path snapshot(const Path& folder, std::int64_t number);
   static Path checkpoint(const Path& folder, std::int64_t step);
+  /// The snapshots and checkpoints in a folder, by name. Takes no lock.
+  static std::vector<Path> states_in(const Path& folder);
   [[nodiscard]] Path history() const { return path_ / "history.csv"; }
   [[nodiscard]] Path xdmf() const { return path_ / "solution.xdmf"; }
   [[nodiscard]] Path summary() const { return path_ / "summary.json"; }

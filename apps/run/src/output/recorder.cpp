@@ -44,6 +44,7 @@ std::vector<Path> Recorder::restart_candidates() const {
 void Recorder::begin(const RunContext& run, const Path& restart_file) {
   run_ = &run;
   integrals_.emplace(run);
+  const std::vector<Simulation::WallForce> walls = run.simulation.wall_forces();
   OutputFolder::Series series;
   ranks_.on_root([&] {
     if (!restart_file.empty() && folder_->owns(restart_file)) {
@@ -53,7 +54,7 @@ void Recorder::begin(const RunContext& run, const Path& restart_file) {
     } else {
       folder_->clear();
     }
-    history_.emplace(run, folder_->history());
+    history_.emplace(run, folder_->history(), walls);
     xdmf_.emplace(run, folder_->xdmf(), series.frames);
   });
   std::array known{static_cast<double>(series.next_number), static_cast<double>(series.last_step)};
@@ -63,10 +64,9 @@ void Recorder::begin(const RunContext& run, const Path& restart_file) {
 }
 
 void Recorder::add_history_row() {
-  const std::vector<double> totals = integrals_->totals();
-  std::optional<double> divergence;
-  if (run_->equation.has_solenoidal_field) divergence = integrals_->relative_divergence();
-  ranks_.on_root([&] { history_->add_row(totals, divergence); });
+  Measures measures{integrals_->totals(), {}, run_->simulation.wall_forces()};
+  if (run_->equation.has_solenoidal_field) measures.divergence = integrals_->relative_divergence();
+  ranks_.on_root([&] { history_->add_row(measures); });
 }
 
 std::optional<Path> Recorder::add_snapshot() {
@@ -79,7 +79,8 @@ std::optional<Path> Recorder::add_snapshot() {
   write_snapshot(*run_, path);
   ++next_number_;
   last_snapshot_step_ = run_->progress().steps;
-  ranks_.on_root([&] { xdmf_->add({path.filename(), run_->progress().time}); });
+  const std::int64_t leaves = run_->is_tensor() ? 0 : run_->all_elements();
+  ranks_.on_root([&] { xdmf_->add({path.filename(), run_->progress().time, leaves}); });
   return path;
 }
 

@@ -65,8 +65,11 @@ std::string summary_json(const RunResult& result, int ranks) {
   add("rejected_steps", result.progress.rejected_steps);
   add("tolerated_violations", result.progress.tolerated_violations);
   add("points", result.points);
+  add("elements", result.elements);
+  add("element_steps", result.progress.element_steps);
   add("ranks", ranks);
   add("step_seconds", json_number(result.step_seconds));
+  add("adapt_seconds", json_number(result.adapt_seconds));
   add("ns_per_point_step", json_number(result.ns_per_point_step));
 
   std::string errors;

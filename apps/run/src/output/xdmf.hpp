@@ -8,16 +8,19 @@
 
 namespace crkfr::app::detail {
 
-/// solution.xdmf, for the root rank: the snapshots as cell data on the subcell grid.
+/// solution.xdmf, for the root rank: the snapshots as cell data on the subcells.
 class XdmfSeries {
  public:
   struct Frame {
     /// Relative to the XDMF file.
     std::string file_name;
     double time;
+    /// None in a snapshot of version 1.
+    std::int64_t leaves;
   };
 
-  /// Replaces the file by one that lists `frames`.
+  /// Replaces the file by one that lists `frames`. A series has one kind of grid, so those of
+  /// another version than the run's are left out.
   XdmfSeries(const RunContext& run, Path path, const std::vector<Frame>& frames);
 
   void add(const Frame& frame) const;

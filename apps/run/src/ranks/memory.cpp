@@ -52,14 +52,33 @@ double process_limit() {
   return static_cast<double>(limit.rlim_cur);
 }
 
+/// Libraries, stacks and MPI take hundreds of MiB of what `process_limit` allows.
+double mapped_bytes() {
+  double pages = 0;
+  std::ifstream("/proc/self/statm") >> pages;
+  return pages * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
 /// The host arrays of input and output, over all ranks.
 double buffer_bytes(const RunRequest& request, const EquationInfo& equation) {
   const bool holds_whole_states = request.exact.evaluate || !request.initial_file.empty();
   const auto fields = static_cast<double>(holds_whole_states ? equation.conserved.size() + 1 : 1);
   const auto nodes = static_cast<double>(detail::RunContext::nodes_per_element(request.problem));
   constexpr double tables = 4;
-  return 8 * static_cast<double>(request.problem.mesh.fluid_elements()) * (fields * nodes + tables);
+  return 8 * static_cast<double>(detail::roots_of(request.problem).size()) *
+         (fields * nodes + tables);
 }
+
+/// The bytes that each rank needs for the unrefined mesh.
+struct Needs {
+  Needs(const RunRequest& request, const EquationInfo& equation, const Parallel& parallel)
+      : fields(request.entry.memory(request.parameters, request.problem) / parallel.size()),
+        host(buffer_bytes(request, equation) / parallel.size() +
+             (request.device_memory ? 0 : fields)) {}
+
+  double fields;
+  double host;
+};
 
 void require(double needed, double available, std::string_view where) {
   if (needed <= available) return;
@@ -83,12 +102,24 @@ double detail::process_memory() {
 
 void detail::require_memory(const RunRequest& request, const EquationInfo& equation,
                             const Parallel& parallel) {
-  const double fields = request.entry.memory(request.parameters, request.problem) / parallel.size();
-  if (request.device_memory) require(fields, *request.device_memory, "on each GPU");
+  const Needs needs(request, equation, parallel);
+  if (request.device_memory) require(needs.fields, *request.device_memory, "on each GPU");
+  require(needs.host * parallel.ranks_on_node(), node_memory(), "on this machine");
+  require(needs.host, process_limit(), "in each process");
+}
+
+std::int64_t detail::room_for_elements(const RunRequest& request, const EquationInfo& equation,
+                                       const Parallel& parallel) {
+  const Needs needs(request, equation, parallel);
   const double host =
-      buffer_bytes(request, equation) / parallel.size() + (request.device_memory ? 0 : fields);
-  require(host * parallel.ranks_on_node(), node_memory(), "on this machine");
-  require(host, process_limit(), "in each process");
+      std::min(node_memory() / parallel.ranks_on_node(), process_limit() - mapped_bytes());
+  const double meshes =
+      std::min(host / needs.host, request.device_memory.value_or(unlimited) / needs.fields);
+  // The shares are equal, so the rank with the least memory decides.
+  std::array negated{-meshes * static_cast<double>(roots_of(request.problem).size())};
+  Ranks(parallel).all_reduce(negated, 1);
+  constexpr double plenty = 1e18;
+  return static_cast<std::int64_t>(std::clamp(-negated[0], 0.0, plenty));
 }
 
 }  // namespace crkfr::app

@@ -18,6 +18,8 @@ class Ranks {
   [[nodiscard]] int rank() const { return parallel_.rank(); }
   [[nodiscard]] int size() const { return parallel_.size(); }
   [[nodiscard]] bool is_root() const { return parallel_.is_root(); }
+  /// Only with several ranks.
+  [[nodiscard]] const Communicator& communicator() const { return *parallel_.communicator(); }
 
   /// Does work that involves no other rank. If it throws anywhere, all ranks throw that error.
   void each(const std::function<void()>& work) const;

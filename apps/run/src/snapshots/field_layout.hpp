@@ -1,9 +1,8 @@
 #pragma once
 
-#include "ranks/ranks.hpp"
-#include "snapshots/hdf5.hpp"
+#include "snapshots/layout.hpp"
 
-#include <crkfr/core/partition.hpp>
+#include <crkfr/core/mesh.hpp>
 
 #include <cstdint>
 #include <map>
@@ -13,26 +12,21 @@
 
 namespace crkfr::app::detail {
 
-/// Moves one variable between a rank's [element][node] array and a [z][y][x] dataset.
-///
-/// The mesh is cut into blocks of elements that depend on the mesh alone. They are the dataset's
-/// chunks, and only one of them is in memory at a time.
-class FieldLayout {
+/// One variable of a tensor mesh: [element][node] on a rank, and [z][y][x] in the dataset, with
+/// NaN in solid elements. Its blocks are boxes of elements.
+class FieldLayout final : public Layout {
  public:
-  /// `nodes` counts the values of an element along one axis.
-  FieldLayout(const Partition& partition, int nodes);
+  /// `elements` are the ids of this rank's; `nodes` counts the values of one along one axis.
+  FieldLayout(const Mesh& mesh, std::vector<std::int64_t> elements, int nodes);
 
-  [[nodiscard]] hdf5::Shape shape() const;
-  /// An upper bound on the dataset's size in a file.
-  [[nodiscard]] std::int64_t stored_bytes() const;
+  [[nodiscard]] hdf5::Shape shape() const override;
+  [[nodiscard]] std::int64_t stored_bytes() const override;
 
   [[nodiscard]] hdf5::Handle create(hid_t parent, const std::string& name,
-                                    hdf5::Allocation allocation) const;
-  /// Fills and closes a dataset made by `create`, with NaN in solid elements. Collective.
+                                    hdf5::Allocation allocation) const override;
   void write(hdf5::Handle dataset, std::span<const double> local, const Ranks& ranks,
-             hid_t transfer) const;
-  /// Reads this rank's elements from a dataset of `shape()`, however that is stored.
-  void read(hid_t dataset, std::span<double> local) const;
+             hid_t transfer) const override;
+  void read(hid_t dataset, std::span<double> local) const override;
 
  private:
   [[nodiscard]] std::int64_t block_count() const;
@@ -46,7 +40,8 @@ class FieldLayout {
   [[nodiscard]] std::vector<double> unpack(const IndexBox& box,
                                            std::span<const double> packed) const;
 
-  const Partition& partition_;
+  const Mesh& mesh_;
+  std::vector<std::int64_t> elements_;
   /// All three by axis: nodes in an element, elements in a block, blocks in the mesh.
   ElementIndex nodes_{1, 1, 1};
   ElementIndex block_size_;

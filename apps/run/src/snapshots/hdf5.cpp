@@ -1,5 +1,6 @@
 #include "snapshots/hdf5.hpp"
 
+#include <algorithm>
 #include <exception>
 #include <string_view>
 
@@ -181,13 +182,15 @@ std::vector<std::string> members(hid_t group) {
 }
 
 Handle create_dataset(hid_t parent, const std::string& name, const Shape& shape, const Shape& chunk,
-                      Allocation allocation) {
+                      Allocation allocation, Number number) {
   const Handle properties = creation_properties(H5P_DATASET_CREATE);
   check(H5Pset_chunk(properties, static_cast<int>(chunk.size()), chunk.data()));
   check(H5Pset_fletcher32(properties));
   if (allocation == Allocation::at_once) check(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
-  return Handle(H5Dcreate2(parent, name.c_str(), H5T_IEEE_F64LE, simple_space(shape), H5P_DEFAULT,
-                           properties, H5P_DEFAULT));
+  const hid_t integer = number == Number::int32 ? H5T_STD_I32LE : H5T_STD_I64LE;
+  const hid_t type = number == Number::real ? H5T_IEEE_F64LE : integer;
+  return Handle(H5Dcreate2(parent, name.c_str(), type, simple_space(shape), H5P_DEFAULT, properties,
+                           H5P_DEFAULT));
 }
 
 Shape shape_of(hid_t dataset) {
@@ -204,9 +207,20 @@ void write(hid_t dataset, const Slab& slab, std::span<const double> values, hid_
     check(H5Sselect_none(in_file));
     check(H5Sselect_none(in_memory));
   }
-  const double nothing = 0;
-  check(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, transfer,
-                 values.empty() ? &nothing : values.data()));
+  const auto write_as = [&](hid_t type, const auto& numbers) {
+    const double nothing = 0;
+    const void* const data = numbers.data();
+    check(H5Dwrite(dataset, type, in_memory, in_file, transfer, values.empty() ? &nothing : data));
+  };
+  // HDF5 would convert the values too, but not in a collective transfer.
+  const Handle stored(H5Dget_type(dataset));
+  if (H5Tget_class(stored) != H5T_INTEGER) {
+    write_as(H5T_NATIVE_DOUBLE, values);
+  } else if (H5Tget_size(stored) == sizeof(std::int32_t)) {
+    write_as(H5T_NATIVE_INT32, std::vector<std::int32_t>(values.begin(), values.end()));
+  } else {
+    write_as(H5T_NATIVE_INT64, std::vector<std::int64_t>(values.begin(), values.end()));
+  }
 }
 
 void read(hid_t dataset, const Slab& slab, std::span<double> values) {
@@ -239,6 +253,14 @@ void set_label(hid_t object, const std::string& name, const std::string& text) {
   set_attribute(object, name, string_type(text.size() + 1), scalar_space(), text.c_str());
 }
 
+void set_labels(hid_t object, const std::string& name, const std::vector<std::string>& texts) {
+  std::size_t width = 1;
+  for (const std::string& text : texts) width = std::max(width, text.size() + 1);
+  std::string padded;
+  for (const std::string& text : texts) padded.append(text).append(width - text.size(), '\0');
+  set_attribute(object, name, string_type(width), simple_space({texts.size()}), padded.data());
+}
+
 bool has_attribute(hid_t object, const std::string& name) {
   return check(H5Aexists(object, name.c_str())) > 0;
 }
@@ -260,13 +282,20 @@ std::vector<std::int64_t> get_integers(hid_t object, const std::string& name) {
 }
 
 std::string get_label(hid_t object, const std::string& name) {
+  const std::vector<std::string> texts = get_labels(object, name);
+  if (texts.size() != 1) throw Error("attribute " + name + " is not a single string", false);
+  return texts.front();
+}
+
+std::vector<std::string> get_labels(hid_t object, const std::string& name) {
   const Handle attribute(H5Aopen(object, name.c_str(), H5P_DEFAULT));
-  std::vector<char> text(H5Aget_storage_size(attribute) + 1);
-  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1) {
-    throw Error("attribute " + name + " is not a single string", false);
-  }
-  check(H5Aread(attribute, string_type(text.size()), text.data()));
-  return text.data();
+  std::vector<std::string> texts(
+      check(H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute)))));
+  const std::size_t width = H5Tget_size(Handle(H5Aget_type(attribute))) + 1;
+  std::vector<char> padded(texts.size() * width);
+  if (!texts.empty()) check(H5Aread(attribute, string_type(width), padded.data()));
+  for (std::size_t i = 0; i < texts.size(); ++i) texts[i] = &padded[i * width];
+  return texts;
 }
 
 }  // namespace crkfr::app::detail::hdf5

@@ -79,9 +79,12 @@ std::vector<std::string> members(hid_t group);
 /// When a dataset's chunks get their places in the file.
 enum class Allocation { by_default, at_once };
 
-/// Of doubles, with a checksum on each chunk.
+/// How a dataset stores its values. They all come and go as doubles.
+enum class Number { real, int32, int64 };
+
+/// With a checksum on each chunk.
 Handle create_dataset(hid_t parent, const std::string& name, const Shape& shape, const Shape& chunk,
-                      Allocation allocation = Allocation::by_default);
+                      Allocation allocation = Allocation::by_default, Number number = Number::real);
 Shape shape_of(hid_t dataset);
 /// Without values, the call only takes part in a collective transfer.
 void write(hid_t dataset, const Slab& slab, std::span<const double> values,
@@ -96,6 +99,7 @@ void set_integers(hid_t object, const std::string& name, std::span<const std::in
 void set_text(hid_t object, const std::string& name, const std::string& text);
 /// Of fixed length, and so under the checksum of its object.
 void set_label(hid_t object, const std::string& name, const std::string& text);
+void set_labels(hid_t object, const std::string& name, const std::vector<std::string>& texts);
 
 bool has_attribute(hid_t object, const std::string& name);
 double get_real(hid_t object, const std::string& name);
@@ -103,5 +107,6 @@ std::int64_t get_integer(hid_t object, const std::string& name);
 std::vector<double> get_reals(hid_t object, const std::string& name);
 std::vector<std::int64_t> get_integers(hid_t object, const std::string& name);
 std::string get_label(hid_t object, const std::string& name);
+std::vector<std::string> get_labels(hid_t object, const std::string& name);
 
 }  // namespace crkfr::app::detail::hdf5

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <crkfr/core/detail/roots.hpp>
 #include <crkfr/core/mesh.hpp>
 #include <crkfr/core/quadrature.hpp>
 
@@ -7,11 +8,17 @@
 #include <cstdint>
 #include <numeric>
 #include <string>
+#include <vector>
 
 // What the writer and the readers of snapshots share. docs/output.md specifies the format.
 namespace crkfr::app::detail {
 
-inline constexpr std::int64_t format_version = 1;
+/// Tensor meshes have the first version of the format, and all others the second.
+inline constexpr std::int64_t tensor_version = 1;
+inline constexpr std::int64_t leaf_version = 2;
+
+/// The numbers in a Link.
+inline constexpr std::size_t link_size = 4;
 
 inline std::string axis_name(int axis) {
   return std::array{"x", "y", "z"}.at(axis);
@@ -19,6 +26,16 @@ inline std::string axis_name(int axis) {
 
 inline std::string points_name(Points points) {
   return points == Points::gauss ? "gauss" : "lobatto";
+}
+
+inline std::string kind_name(const crkfr::detail::Roots& roots) {
+  return roots.curved() != nullptr ? "curved" : "boxes";
+}
+
+inline std::vector<std::int64_t> periodic_axes(const Mesh& mesh) {
+  std::vector<std::int64_t> flags(mesh.dimension());
+  for (int d = 0; d < mesh.dimension(); ++d) flags[d] = mesh.axis(d).is_periodic() ? 1 : 0;
+  return flags;
 }
 
 /// The solution points, or the subcell edges, along one axis. Computed on demand, because in one

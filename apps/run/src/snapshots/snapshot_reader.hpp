@@ -2,13 +2,21 @@
 
 #include "context.hpp"
 #include "files.hpp"
-#include "snapshots/field_layout.hpp"
 #include "snapshots/snapshot_format.hpp"
+#include "snapshots/tables.hpp"
 
+#include <cmath>
 #include <functional>
+#include <limits>
 #include <optional>
 
 namespace crkfr::app::detail {
+
+/// A dataset of another shape than the mesh's.
+class ShapeError : public InputError {
+ public:
+  using InputError::InputError;
+};
 
 /// An HDF5 file in the snapshot layout. Each rank opens it by itself and reads its own elements.
 class SnapshotReader {
@@ -19,10 +27,30 @@ class SnapshotReader {
                    const std::function<void(const SnapshotReader&)>& use);
 
   [[nodiscard]] hid_t file() const { return file_; }
+  /// Refuses a file that has none, or a newer one than this release knows.
+  [[nodiscard]] std::int64_t version() const;
+  [[nodiscard]] hdf5::Handle open_group(const std::string& name) const;
 
   /// Refuses a dataset that is missing, is not numeric or has another shape than the layout.
-  void read_field(const std::string& name, const FieldLayout& layout,
-                  std::span<double> local) const;
+  void read_field(const std::string& name, const Layout& layout, std::span<double> local) const;
+  void read_rows(const std::string& name, const RowLayout& layout,
+                 const RowLayout::Visitor& use) const;
+  /// The length of a dataset's first axis. Refuses one that is missing, empty or absurd.
+  [[nodiscard]] std::int64_t count_rows(const std::string& name) const;
+
+  /// A value that was read from `name`. Refuses it unless it is an Integer.
+  template <class Integer>
+  [[nodiscard]] Integer integer(const char* name, double value) const {
+    const double bound = std::ldexp(1.0, std::numeric_limits<Integer>::digits);
+    if (!(std::abs(value) < bound) || value != std::trunc(value)) {
+      refuse("has " + std::to_string(value) + " in /" + name + ", which is for whole numbers");
+    }
+    return static_cast<Integer>(value);
+  }
+
+  /// Refuses integers that differ from the table's, and real numbers that differ by more than
+  /// `tolerance` times the largest coordinate of the mesh.
+  void compare_table(const RunContext& run, const Table& table, double tolerance) const;
   /// Refuses coordinates further from the mesh's own than `tolerance` times the axis' magnitude.
   void compare_coordinates(const RunContext& run, Coordinates::Kind kind, int axis,
                            double tolerance) const;
@@ -33,6 +61,10 @@ class SnapshotReader {
  private:
   SnapshotReader(const Path& path, std::string title);
 
+  [[nodiscard]] hdf5::Handle open_numbers(const std::string& name) const;
+  /// Calls `read` on the dataset, and names that in any error.
+  void read_dataset(const std::string& name, const hdf5::Shape& shape,
+                    const std::function<void(hid_t)>& read) const;
   [[nodiscard]] hdf5::Handle open_dataset(const std::string& name, const hdf5::Shape& shape) const;
 
   std::string title_;

@@ -18,6 +18,8 @@ void resume_from_snapshot(const RunContext& run, const Path& path);
 struct Moment {
   double time = 0;
   std::int64_t step = 0;
+  /// None in a snapshot of version 1.
+  std::int64_t leaves = 0;
 };
 
 /// When a snapshot was taken; nothing if it cannot be opened.

@@ -1,5 +1,6 @@
 #include "output/console.hpp"
-#include "snapshots/snapshot_reader.hpp"
+#include "snapshots/state_layout.hpp"
+#include "time_loop/first_mesh.hpp"
 #include "time_loop/first_state.hpp"
 
 #include <algorithm>
@@ -25,8 +26,7 @@ void refuse_unknown_variables(const SnapshotReader& reader, const std::string& g
   }
 }
 
-void load_conserved(const RunContext& run, const SnapshotReader& reader,
-                    const FieldLayout& layout) {
+void load_conserved(const RunContext& run, const SnapshotReader& reader, const Layout& layout) {
   const std::vector<std::string>& names = run.equation.conserved;
   refuse_unknown_variables(reader, "conserved", names);
   std::vector<double> values = run.nodal_array();
@@ -36,8 +36,7 @@ void load_conserved(const RunContext& run, const SnapshotReader& reader,
   }
 }
 
-void load_primitive(const RunContext& run, const SnapshotReader& reader,
-                    const FieldLayout& layout) {
+void load_primitive(const RunContext& run, const SnapshotReader& reader, const Layout& layout) {
   const std::vector<std::string>& names = run.equation.primitive;
   refuse_unknown_variables(reader, "primitive", names);
   std::vector<std::vector<double>> fields(names.size(), run.nodal_array());
@@ -58,8 +57,23 @@ void load_primitive(const RunContext& run, const SnapshotReader& reader,
   for (int v = 0; v < std::ssize(names); ++v) run.simulation.write_conserved(v, fields[v]);
 }
 
-void load_file(const RunContext& run, const SnapshotReader& reader) {
-  const FieldLayout layout(run.simulation.partition(), run.degree() + 1);
+bool lists_leaves(const SnapshotReader& reader) {
+  return hdf5::exists(reader.file(), "leaves");
+}
+
+void check_points(const RunContext& run, const SnapshotReader& reader, std::int64_t version) {
+  constexpr double single_precision = 1e-6;
+  for (int d = 0; d < run.roots.dimension(); ++d) {
+    if (!hdf5::exists(reader.file(), "points/" + axis_name(d))) continue;
+    if (version == leaf_version) {
+      reader.compare_table(run, point_tables(run).at(d), single_precision);
+    } else {
+      reader.compare_coordinates(run, Coordinates::Kind::points, d, single_precision);
+    }
+  }
+}
+
+void load_fields(const RunContext& run, const SnapshotReader& reader, const Layout& layout) {
   const bool has_primitive = hdf5::exists(reader.file(), "primitive");
   if (hdf5::exists(reader.file(), "conserved")) {
     if (has_primitive && run.ranks.is_root()) {
@@ -71,28 +85,43 @@ void load_file(const RunContext& run, const SnapshotReader& reader) {
   } else {
     reader.refuse("has neither a group /primitive nor a group /conserved");
   }
+}
 
-  constexpr double single_precision = 1e-6;
-  for (int d = 0; d < run.mesh().dimension(); ++d) {
-    if (hdf5::exists(reader.file(), "points/" + axis_name(d))) {
-      reader.compare_coordinates(run, Coordinates::Kind::points, d, single_precision);
-    }
+void load_file(const RunContext& run, const SnapshotReader& reader) {
+  const std::int64_t version =
+      lists_leaves(reader) || run.roots.curved() != nullptr ? leaf_version : tensor_version;
+  try {
+    load_fields(run, reader, *StateLayout(run, version).nodal);
+  } catch (const ShapeError& error) {
+    if (!run.request.problem.refinement || lists_leaves(reader)) throw;
+    throw InputError(std::string(error.what()) +
+                     "; values on refined elements need /level and /leaves, as in a snapshot");
   }
+  check_points(run, reader, version);
+}
+
+void set_first_state(const RunContext& run) {
+  const Path& path = run.request.initial_file;
+  if (path.empty()) {
+    if (!run.request.initial.evaluate) throw InputError("the case has no initial data");
+    plant_forest(run, {}, {});
+    return run.ranks.each([&] { run.simulation.sample(run.request.initial); });
+  }
+  const auto on_each_rank = [&](const std::function<void(const SnapshotReader&)>& use) {
+    run.ranks.each([&] { SnapshotReader::open(path, "the initial-data file", use); });
+  };
+  StoredLeaves leaves;
+  on_each_rank([&](const SnapshotReader& reader) {
+    if (lists_leaves(reader)) leaves = read_leaves(run, reader);
+  });
+  plant_forest(run, leaves, path);
+  on_each_rank([&](const SnapshotReader& reader) { load_file(run, reader); });
 }
 
 }  // namespace
 
 void start_from_initial_data(const RunContext& run) {
-  run.ranks.each([&] {
-    if (!run.request.initial_file.empty()) {
-      SnapshotReader::open(run.request.initial_file, "the initial-data file",
-                           [&](const SnapshotReader& reader) { load_file(run, reader); });
-    } else if (run.request.initial.evaluate) {
-      run.simulation.sample(run.request.initial);
-    } else {
-      throw InputError("the case has no initial data");
-    }
-  });
+  set_first_state(run);
   try {
     run.simulation.start();
   } catch (const EquilibriumError& error) {

@@ -1,12 +1,17 @@
-#include "snapshots/snapshot_reader.hpp"
+#include "snapshots/state_layout.hpp"
+#include "time_loop/first_mesh.hpp"
 #include "time_loop/first_state.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
 namespace crkfr::app::detail {
 namespace {
+
+/// Another machine's exponential may move the points of a mesh by so much.
+constexpr double round_off = 1e-13;
 
 template <class Number>
 std::string list_text(const std::vector<Number>& values) {
@@ -20,18 +25,6 @@ void require_same(const SnapshotReader& reader, const std::string& key, const st
   if (stored == wanted) return;
   reader.refuse(
       fmt::format("does not fit the case: its {} is {}, the case's is {}", key, stored, wanted));
-}
-
-void check_format(const SnapshotReader& reader) {
-  if (!hdf5::has_attribute(reader.file(), "format_version")) {
-    reader.refuse("was not written by crkfr: it has no attribute format_version");
-  }
-  const std::int64_t version = hdf5::get_integer(reader.file(), "format_version");
-  if (version > format_version) {
-    reader.refuse(fmt::format("has format version {}, newer than version {} that this crkfr reads",
-                              version, format_version));
-  }
-  if (!hdf5::exists(reader.file(), "restart")) reader.refuse("lacks the group /restart");
 }
 
 void check_equation(const RunContext& run, const SnapshotReader& reader, hid_t restart) {
@@ -59,29 +52,70 @@ bool has_solids(const Mesh& mesh, const std::vector<std::int64_t>& corners) {
   return solid_elements == mesh.bounds().size() - mesh.fluid_elements();
 }
 
-void check_mesh(const RunContext& run, const SnapshotReader& reader, hid_t restart) {
+void check_boxes(const RunContext& run, const SnapshotReader& reader, hid_t restart) {
   const Mesh& mesh = run.mesh();
   const std::vector elements(mesh.bounds().end.begin(),
                              mesh.bounds().end.begin() + mesh.dimension());
   require_same(reader, "mesh.elements", list_text(hdf5::get_integers(restart, "elements")),
                list_text(elements));
+  if (!has_solids(mesh, hdf5::get_integers(restart, "solids"))) {
+    reader.refuse("is for another mesh: its solid boxes differ from the case's");
+  }
+}
+
+void check_curved(const CurvedMesh& mesh, const SnapshotReader& reader, hid_t group) {
+  const auto names = [](const std::vector<std::string>& list) {
+    return fmt::format("[{}]", fmt::join(list, ", "));
+  };
+  require_same(reader, "number of unrefined elements",
+               std::to_string(reader.count_rows("mesh/links")), std::to_string(mesh.elements()));
+  require_same(reader, "list of boundaries", names(hdf5::get_labels(group, "boundary_names")),
+               names(mesh.boundary_names()));
+  require_same(reader, "order of the mesh", std::to_string(hdf5::get_integer(group, "order")),
+               std::to_string(mesh.order()));
+}
+
+void check_mesh(const RunContext& run, const SnapshotReader& reader, hid_t restart) {
+  const bool is_tensor = reader.version() != leaf_version;
+  require_same(reader, "kind of mesh",
+               is_tensor ? "boxes" : hdf5::get_label(reader.open_group("mesh"), "kind"),
+               kind_name(run.roots));
+  const CurvedMesh* const curved = run.roots.curved();
+  if (curved == nullptr) check_boxes(run, reader, restart);
   require_same(reader, "scheme.degree", std::to_string(hdf5::get_integer(reader.file(), "degree")),
                std::to_string(run.degree()));
   require_same(reader, "scheme.points", hdf5::get_label(restart, "points"),
                points_name(run.request.problem.settings.points));
-  if (!has_solids(mesh, hdf5::get_integers(restart, "solids"))) {
-    reader.refuse("is for another mesh: its solid boxes differ from the case's");
+
+  if (is_tensor) {
+    for (int d = 0; d < run.mesh().dimension(); ++d) {
+      reader.compare_coordinates(run, Coordinates::Kind::edges, d, round_off);
+      reader.compare_coordinates(run, Coordinates::Kind::points, d, round_off);
+    }
+    if (const auto& refinement = run.request.problem.refinement; refinement && !refinement->adapt) {
+      reader.refuse(
+          "is of an unrefined mesh, which would stay so with refinement.adapt = false; let the "
+          "mesh "
+          "adapt, or name the snapshot in initial.file");
+    }
+    return;
   }
-  // Another machine's exponential may move the edges of a stretched mesh by round-off.
-  constexpr double round_off = 1e-13;
-  for (int d = 0; d < mesh.dimension(); ++d) {
-    reader.compare_coordinates(run, Coordinates::Kind::edges, d, round_off);
-    reader.compare_coordinates(run, Coordinates::Kind::points, d, round_off);
-  }
+  if (curved != nullptr) check_curved(*curved, reader, reader.open_group("mesh"));
+  for (const Table& table : root_tables(run)) reader.compare_table(run, table, round_off);
+}
+
+void load_shifts(const RunContext& run, const SnapshotReader& reader) {
+  // An equilibrium may be given, or taken away, at a restart.
+  const int count = run.simulation.shift_count();
+  if (count == 0 || !hdf5::exists(reader.file(), "restart/shifts")) return;
+  std::vector<double> shifts(count * run.own_elements());
+  reader.read_field("restart/shifts", leaf_layout(run, {static_cast<hsize_t>(count)}), shifts);
+  run.simulation.write_shifts(shifts);
 }
 
 void load_state(const RunContext& run, const SnapshotReader& reader) {
-  const FieldLayout layout(run.simulation.partition(), run.degree() + 1);
+  const StateLayout layouts(run, reader.version());
+  const Layout& layout = *layouts.nodal;
   std::vector<double> values = run.nodal_array();
   int variable = 0;
   const auto load = [&](const std::string& group, const std::vector<std::string>& names) {
@@ -92,17 +126,26 @@ void load_state(const RunContext& run, const SnapshotReader& reader) {
   };
   load("conserved/", run.equation.conserved);
   load("auxiliary/", run.equation.auxiliary);
+  if (reader.version() == leaf_version) load_shifts(run, reader);
 
   // The rest is read for its checksums: a snapshot that stays in the series must be whole.
   for (const std::string& name : run.equation.primitive) {
     reader.read_field("primitive/" + name, layout, values);
     if (hdf5::exists(reader.file(), "exact")) reader.read_field("exact/" + name, layout, values);
   }
-  reader.read_field("alpha", FieldLayout(run.simulation.partition(), 1), values);
+  reader.read_field("alpha", *layouts.elemental, values);
+  if (reader.version() != leaf_version) return;
+  for (const Table& table : key_tables(run)) reader.compare_table(run, table, 0);
+  for (const auto list : {point_tables, viewing_tables}) {
+    for (const Table& table : list(run)) {
+      reader.read_rows(table.name, table.layout, [](std::int64_t, std::span<double>) {});
+    }
+  }
 }
 
 Moment moment_of(const SnapshotReader& reader) {
-  return {hdf5::get_real(reader.file(), "time"), hdf5::get_integer(reader.file(), "step")};
+  return {hdf5::get_real(reader.file(), "time"), hdf5::get_integer(reader.file(), "step"),
+          hdf5::exists(reader.file(), "level") ? reader.count_rows("level") : 0};
 }
 
 auto load_fraction_ranges(hid_t restart) {
@@ -128,29 +171,37 @@ Progress load_progress(const RunContext& run, const SnapshotReader& reader, hid_
   const std::int64_t threaded_sides = hdf5::has_attribute(restart, "threaded_sides")
                                           ? hdf5::get_integer(restart, "threaded_sides")
                                           : 0;
+  const std::int64_t element_steps = reader.version() == leaf_version
+                                         ? hdf5::get_integer(restart, "element_steps")
+                                         : moment.step * run.roots.size();
   return {.time = moment.time,
           .steps = moment.step,
           .rejected_steps = hdf5::get_integer(restart, "rejected_steps"),
           .tolerated_violations = hdf5::get_integer(restart, "tolerated_violations"),
           .amplitude = hdf5::get_real(restart, "amplitude"),
           .threaded_sides = static_cast<int>(threaded_sides),
-          .fraction_ranges = load_fraction_ranges(restart)};
+          .fraction_ranges = load_fraction_ranges(restart),
+          .element_steps = element_steps};
 }
 
 }  // namespace
 
 void resume_from_snapshot(const RunContext& run, const Path& path) {
+  const auto on_each_rank = [&](const std::function<void(const SnapshotReader&)>& use) {
+    run.ranks.each([&] { SnapshotReader::open(path, "the snapshot", use); });
+  };
   Progress progress;
-  run.ranks.each([&] {
-    SnapshotReader::open(path, "the snapshot", [&](const SnapshotReader& reader) {
-      check_format(reader);
-      const hdf5::Handle restart = hdf5::open(reader.file(), "restart");
-      check_equation(run, reader, restart);
-      check_mesh(run, reader, restart);
-      progress = load_progress(run, reader, restart);
-      load_state(run, reader);
-    });
+  StoredLeaves leaves;
+  on_each_rank([&](const SnapshotReader& reader) {
+    const std::int64_t version = reader.version();
+    const hdf5::Handle restart = reader.open_group("restart");
+    check_equation(run, reader, restart);
+    check_mesh(run, reader, restart);
+    progress = load_progress(run, reader, restart);
+    if (version == leaf_version) leaves = read_leaves(run, reader);
   });
+  plant_forest(run, leaves, path);
+  on_each_rank([&](const SnapshotReader& reader) { load_state(run, reader); });
   try {
     run.simulation.resume(progress);
   } catch (const EquilibriumError& error) {

@@ -4,6 +4,7 @@
 #include "output/console.hpp"
 #include "output/output_times.hpp"
 #include "output/recorder.hpp"
+#include "ranks/forest.hpp"
 #include "time_loop/first_state.hpp"
 #include "time_loop/interrupts.hpp"
 
@@ -56,13 +57,14 @@ class TimeLoop {
         interrupts_(interrupts),
         recorder_(recorder),
         console_(run),
-        first_step_(run.progress().steps) {}
+        first_element_steps_(run.element_steps()) {}
 
   RunResult execute(const OutputTimes& times, const Path& restart_file) {
     if (!restart_file.empty()) {
       console_.say(fmt::format("continuing from {} at step {}, t = {:.10g}", restart_file.string(),
                                run_.progress().steps, run_.progress().time));
     }
+    console_.pass_on_warnings();
     if (recorder_ != nullptr) recorder_->begin(run_, restart_file);
     try {
       if (recorder_ != nullptr && recorder_->has_no_snapshot()) save_snapshot();
@@ -93,6 +95,10 @@ class TimeLoop {
     double target = times.after(run_.progress().time);
     while (!is_done()) {
       const Stopwatch stepping;
+      if (run_.request.problem.refinement) {
+        run_.simulation.adapt_if_due();
+        adapt_seconds_ += stepping.seconds();
+      }
       run_.simulation.step(target);
       step_seconds_ += stepping.seconds();
       console_.warn_of_entering_waves();
@@ -127,12 +133,15 @@ class TimeLoop {
 
   [[nodiscard]] RunResult result_so_far(ExitStatus status, const std::string& message) const {
     RunResult result{.status = status, .message = message, .progress = run_.progress()};
-    result.points =
-        run_.mesh().fluid_elements() * RunContext::nodes_per_element(run_.request.problem);
+    const std::int64_t nodes = RunContext::nodes_per_element(run_.request.problem);
+    result.progress.element_steps = run_.element_steps();
+    result.elements = run_.all_elements();
+    result.points = result.elements * nodes;
     result.step_seconds = step_seconds_;
-    if (const std::int64_t steps = run_.progress().steps - first_step_; steps > 0) {
+    result.adapt_seconds = adapt_seconds_;
+    if (const std::int64_t updates = run_.element_steps() - first_element_steps_; updates > 0) {
       result.ns_per_point_step =
-          1e9 * step_seconds_ / static_cast<double>(result.points) / static_cast<double>(steps);
+          1e9 * step_seconds_ / static_cast<double>(nodes) / static_cast<double>(updates);
     }
     return result;
   }
@@ -165,8 +174,9 @@ class TimeLoop {
   Interrupts& interrupts_;
   Recorder* recorder_;
   Console console_;
-  std::int64_t first_step_;
+  std::int64_t first_element_steps_;
   double step_seconds_ = 0;
+  double adapt_seconds_ = 0;
 };
 
 }  // namespace
@@ -178,6 +188,11 @@ RunResult run(const RunRequest& request, const Parallel& parallel) {
   const detail::OutputTimes times(request);
   const EquationInfo equation = request.entry.describe(request.parameters);
   ranks.each([&] { detail::require_memory(request, equation, parallel); });
+  std::int64_t room = 0;
+  if (request.problem.refinement) {
+    detail::prepare_forests(ranks);
+    room = detail::room_for_elements(request, equation, parallel);
+  }
 
   const auto interrupts = std::make_shared<detail::Interrupts>(request, parallel.communicator());
   std::optional<detail::Recorder> recorder;
@@ -185,7 +200,8 @@ RunResult run(const RunRequest& request, const Parallel& parallel) {
 
   const std::unique_ptr<Simulation> simulation = request.entry.create(
       request.parameters, request.problem, parallel.size() > 1 ? interrupts : nullptr);
-  const detail::RunContext context{request, equation, *simulation, ranks};
+  const detail::RunContext context{
+      request, equation, *simulation, ranks, detail::roots_of(request.problem), room};
   const detail::Path restart_file = detail::load_first_state(context, recorder);
   return detail::TimeLoop(context, *interrupts, recorder ? &*recorder : nullptr)
       .execute(times, restart_file);

@@ -77,11 +77,15 @@ struct RunResult {
   std::string message{};
   Progress progress{};
   std::int64_t points = 0;
-  /// Stepping only, and only since the last restart.
+  /// Stepping and adapting only, and only since the last restart.
   double step_seconds = 0;
   double ns_per_point_step = 0;
   /// Empty without an exact solution.
   std::vector<ErrorNorms> errors{};
+  /// At the end.
+  std::int64_t elements = 0;
+  /// The part of `step_seconds` that went into changing the mesh.
+  double adapt_seconds = 0;
 };
 
 /// Runs a case to its end. Collective; needs a live `Backend`. Only the root rank prints.

@@ -11,4 +11,8 @@ double process_memory();
 void require_memory(const RunRequest& request, const EquationInfo& equation,
                     const Parallel& parallel);
 
+/// How many elements the memory of all ranks holds. Collective; call it before the solver is made.
+std::int64_t room_for_elements(const RunRequest& request, const EquationInfo& equation,
+                               const Parallel& parallel);
+
 }  // namespace crkfr::app::detail
