@@ -41,6 +41,8 @@ add_library(
   core/src/gmsh/scanner.cpp
   core/src/gmsh/sections.cpp
   core/src/line_map.cpp
+  core/src/geometry.cpp
+  core/src/halves.cpp
   core/src/mesh.cpp
   core/src/metrics.cpp
   core/src/partition.cpp
@@ -49,9 +51,11 @@ add_library(
   core/src/tableau.cpp
   kernels/src/fault.cpp
   kernels/src/fraction_ranges.cpp
+  kernels/src/moves.cpp
   kernels/src/settings.cpp
   kernels/src/steadiness.cpp
-  kernels/src/timetable.cpp)
+  kernels/src/timetable.cpp
+  kernels/src/wishes.cpp)
 foreach(layer core kernels physics)
   target_include_directories(crkfr_host
                              PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${layer}/include>)

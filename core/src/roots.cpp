@@ -36,6 +36,16 @@ int Roots::boundaries() const {
   return curved_ ? static_cast<int>(curved_->boundary_names().size()) : box_boundaries;
 }
 
+int Roots::boundary_named(std::string_view name) const {
+  if (!curved_) throw std::invalid_argument("the boundaries of a Mesh go by Side");
+  const std::vector<std::string>& names = curved_->boundary_names();
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return static_cast<int>(found - names.begin());
+  std::string message = "the mesh has no boundary '" + std::string(name) + "'; it has";
+  for (const std::string& other : names) message += " '" + other + "'";
+  throw std::invalid_argument(names.empty() ? message + " none" : message);
+}
+
 bool Roots::is_solid(int boundary) const {
   return curved_ ? boundary == curved_->solid_boundary() : boundary >= box_boundaries / 2;
 }
@@ -50,6 +60,27 @@ Link Roots::across(std::int64_t root, int side) const {
   if (!boxes_.bounds().contains(other)) return {.boundary = side};
   if (boxes_.is_solid(other)) return {.boundary = box_boundaries / 2 + side};
   return {.element = boxes_.id(other), .side = side ^ 1};
+}
+
+Roots::Beside Roots::beside(const Leaf& leaf, int side) const {
+  const int axis = side / 2;
+  const int last = (1 << leaf.level) - 1;
+  Beside result{leaf, {.element = leaf.root, .side = side ^ 1}};
+  if (leaf.index.at(axis) != side % 2 * last) {
+    result.leaf.index.at(axis) += 2 * (side % 2) - 1;
+    return result;
+  }
+  const Link link = result.link = across(leaf.root, side);
+  std::array along{leaf.index.at(axis == 0 ? 1 : 0), leaf.index.at(axis == 2 ? 1 : 2)};
+  if ((link.twist & 4) != 0) std::swap(along[0], along[1]);
+  if ((link.twist & 1) != 0) along[0] = last - along[0];
+  if ((link.twist & 2) != 0) along[1] = last - along[1];
+  const int other_axis = link.side / 2;
+  result.leaf.root = link.element;
+  result.leaf.index.at(other_axis) = link.side % 2 * last;
+  result.leaf.index.at(other_axis == 0 ? 1 : 0) = along[0];
+  result.leaf.index.at(other_axis == 2 ? 1 : 2) = along[1];
+  return result;
 }
 
 std::vector<std::int64_t> Roots::in_order() const {

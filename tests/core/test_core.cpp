@@ -130,17 +130,18 @@ TEST_CASE("any number of ranks shares the fluid elements evenly, and agrees on i
     CHECK(owns_all);
 
     const detail::Connectivity tables(partition, lanes);
-    auto face = tables.halo_faces.begin();
+    auto face = tables.sent.begin();
+    auto answer = tables.received.begin();
     for (const detail::HaloPeer& peer : tables.peers) {
-      for (int i = 0; i < peer.faces; ++i, ++face) {
+      for (int i = 0; i < peer.faces; ++i, ++face, ++answer) {
         for (int d = 0; d < mesh.dimension(); ++d) {
           sent[{rank, peer.rank}].push_back(
               tables.lower_edges[face->element_slot * mesh.dimension() + d]);
           expected[{peer.rank, rank}].push_back(
-              tables.lower_edges[face->ghost_slot * mesh.dimension() + d]);
+              tables.lower_edges[answer->ghost_slot * mesh.dimension() + d]);
         }
         sent[{rank, peer.rank}].push_back(face->side);
-        expected[{peer.rank, rank}].push_back(face->side ^ 1);
+        expected[{peer.rank, rank}].push_back(tables.ghost_sides[answer->ghost_slot / lanes - tables.batches] ^ 1);
       }
     }
   }

@@ -44,11 +44,10 @@ struct Staged {
   using Space = typename Target::execution_space;
   using Memory = typename Target::memory_space;
 
-  Staged(const Space& space, std::size_t elements, std::span<const double> values,
-         std::size_t variables = 1) {
+  Staged(const Space& space, std::size_t elements, std::span<const double> values, std::size_t points, std::size_t variables = 1) {
     const double* data = values.data();
     if constexpr (!Target::on_host) data = storage.upload(space, "staged", data, values.size());
-    view = decltype(view)(const_cast<double*>(data), elements, values.size() / elements / variables,
+    view = decltype(view)(const_cast<double*>(data), elements, points,
                           variables);
   }
 
@@ -73,7 +72,7 @@ class SolverSimulation final : public Simulation {
  public:
   SolverSimulation(const Eq& equation, const Problem& problem,
                    std::shared_ptr<Communicator> communicator)
-      : solver_(equation, problem.mesh, problem.settings, {}, std::move(communicator)) {
+      : solver_(equation, mesh_of(problem), problem.settings, {}, std::move(communicator)) {
     if (problem.forcing.evaluate) {
       solver_.set_forcing(as_function<variables>(problem.forcing, given));
     }
@@ -89,7 +88,12 @@ class SolverSimulation final : public Simulation {
     if (problem.equilibrium.evaluate) {
       solver_.set_equilibrium(as_function<variables>(problem.equilibrium, given));
     }
-    for (int side = 0; side < 2 * Eq::dimension; ++side) {
+    for (std::size_t i = 0; i < problem.named_boundaries.size() && Model::is_curved; ++i) {
+      const BoundaryFunction& boundary = problem.named_boundaries[i];
+      if (!boundary.evaluate) continue;
+      solver_.set_boundary(problem.curved_mesh.value().boundary_names().at(i), as_function<variables>(boundary, given));
+    }
+    for (int side = 0; side < 2 * Eq::dimension && !Model::is_curved; ++side) {
       const BoundaryFunction& boundary = problem.boundaries.at(side);
       if (problem.mesh.axis(side / 2).is_periodic() || !boundary.evaluate) continue;
       solver_.set_boundary(static_cast<Side>(side), as_function<variables>(boundary, given));
@@ -108,7 +112,7 @@ class SolverSimulation final : public Simulation {
   }
 
   void write_conserved(int variable, std::span<const double> nodal) override {
-    const Staged<Target> staged(solver_.space(), solver_.elements(), nodal);
+    const Staged<Target> staged(solver_.space(), solver_.elements(), nodal, solver_.nodes());
     solver_.import_conserved(staged.view, variable);
     solver_.space().fence();
   }
@@ -119,22 +123,20 @@ class SolverSimulation final : public Simulation {
   void step(double until) override { solver_.step(until); }
 
   void read_conserved(int variable, std::span<double> nodal) const override {
-    read(nodal, [&](const auto& view) { solver_.export_conserved(view, variable); });
+    read(nodal, solver_.nodes(), 1, [&](const auto& view) { solver_.export_conserved(view, variable); });
   }
   void read_primitive(int variable, std::span<double> nodal) const override {
-    read(nodal, [&](const auto& view) { solver_.export_primitive(view, variable); });
+    read(nodal, solver_.nodes(), 1, [&](const auto& view) { solver_.export_primitive(view, variable); });
   }
   void read_means(int variable, std::span<double> per_element) const override {
-    read(per_element, [&](const auto& view) { solver_.export_means(view, variable); });
+    read(per_element, 1, 1, [&](const auto& view) { solver_.export_means(view, variable); });
   }
   void read_alpha(std::span<double> per_element) override {
-    read(per_element, [&](const auto& view) { solver_.export_alpha(view); });
+    read(per_element, 1, 1, [&](const auto& view) { solver_.export_alpha(view); });
   }
   void read_divergence([[maybe_unused]] std::span<double> pairs) override {
     if constexpr (crkfr::detail::has_solenoidal_field<Eq>) {
-      const Staged<Target> staged(solver_.space(), solver_.elements(), pairs, 2);
-      solver_.export_divergence(staged.view);
-      staged.copy_back(solver_.space(), pairs);
+      read(pairs, 1, 2, [&](const auto& view) { solver_.export_divergence(view); });
     }
   }
 
@@ -145,6 +147,21 @@ class SolverSimulation final : public Simulation {
     return integrals;
   }
 
+  [[nodiscard]] const Leaves* leaves() const override { return solver_.leaves(); }
+  void set_forest(const std::shared_ptr<Forest>& forest, const Refinement& refinement) override {
+    solver_.set_forest(forest, refinement);
+  }
+  void adapt_if_due() override { solver_.adapt_if_due(); }
+  [[nodiscard]] int shift_count() const override { return solver_.shift_count(); }
+  void read_shifts(std::span<double> values) const override {
+    read(values, 1, shift_count(), [&](const auto& view) { solver_.export_shifts(view); });
+  }
+  void write_shifts(std::span<const double> values) override {
+    const Staged<Target> staged(solver_.space(), solver_.elements(), values, 1, shift_count());
+    solver_.import_shifts(staged.view);
+    solver_.space().fence();
+  }
+
   void to_conserved(std::span<const double> primitive, std::span<double> conserved) const override {
     const auto u = Model{solver_.equation()}.to_conserved(
         make_vec<variables>([&](int v) { return Scalar(v < given ? primitive[v] : 0); }));
@@ -152,9 +169,18 @@ class SolverSimulation final : public Simulation {
   }
 
  private:
+  static const auto& mesh_of(const Problem& problem) {
+    if constexpr (Model::is_curved) {
+      return problem.curved_mesh.value();
+    } else {
+      if (problem.curved_mesh) throw std::invalid_argument("this equation was built for boxes alone");
+      return problem.mesh;
+    }
+  }
+
   template <class Export>
-  void read(std::span<double> values, const Export& export_to) const {
-    const Staged<Target> staged(solver_.space(), solver_.elements(), values);
+  void read(std::span<double> values, int points, int count, const Export& export_to) const {
+    const Staged<Target> staged(solver_.space(), solver_.elements(), values, points, count);
     export_to(staged.view);
     staged.copy_back(solver_.space(), values);
   }
@@ -201,8 +227,8 @@ double memory(const Eq& equation, const Problem& problem) {
   if (problem.equilibrium.evaluate) given_values = 2 * given_values + 3 * Model::state_size;
   const double given_bytes = given_values * std::pow(settings.degree + 1, Eq::dimension) *
                              sizeof(typename Target::real_type);
-  return static_cast<double>(problem.mesh.fluid_elements()) *
-         (crkfr::detail::bytes_per_element<Eq, Target>(settings) + given_bytes);
+  return static_cast<double>(problem.curved_mesh ? problem.curved_mesh->elements() : problem.mesh.fluid_elements()) *
+         (crkfr::detail::bytes_per_element<Eq, Target>(settings, problem.curved_mesh.has_value()) + given_bytes);
 }
 
 }  // namespace detail
@@ -251,7 +277,7 @@ EquationEntry make_entry(const EquationText& text, const Make& make) {
         make(values), problem, std::move(communicator));
   };
   entry.point_physics = [make](const ParameterValues& values) {
-    using Eq = detail::Made<Make>;
+    using Eq = crkfr::detail::Uncurved<detail::Made<Make>>;
     return std::make_shared<crkfr::detail::PointPhysicsOf<Eq>>(
         crkfr::detail::Model<Eq>{make(values)});
   };

@@ -184,6 +184,12 @@ CRKFR_FUNCTION auto along([[maybe_unused]] int axis, const F& f) {
   return f(Dim - 1);
 }
 
+/// On a curved mesh a normal takes the place of the axis, and one copy of `f` serves all.
+template <int Dim, class T, class F>
+CRKFR_FUNCTION auto along(const Vec<T, Dim>& normal, const F& f) {
+  return f(normal);
+}
+
 /// 0 up to `from`, 1 from `to` on, and linear between them. NaN gives 1.
 template <class T>
 CRKFR_FUNCTION T ramp(const T& x, double from, double to) {

@@ -70,6 +70,9 @@ CRKFR_DETAIL_MEMBER(linear_bounds)
 CRKFR_DETAIL_MEMBER(acceleration_source)
 CRKFR_DETAIL_MEMBER(mass_fractions)
 CRKFR_DETAIL_MEMBER(bed_index)
+CRKFR_DETAIL_MEMBER(reflect)
+CRKFR_DETAIL_MEMBER(differentiated_flips)
+CRKFR_DETAIL_MEMBER(momentum_flux)
 
 // NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_MEMBER
@@ -83,7 +86,7 @@ inline constexpr bool is_outdated =
     !std::is_same_v<Member, Flux> && std::is_convertible_v<Flux, Member>;
 
 // An equation may derive from a built-in one and replace its flux. What it inherits for the sharp
-// limiter and for gravity then describes another system, and is left out.
+// limiter, for gravity and for curved meshes then describes another system, and is left out.
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define CRKFR_DETAIL_OFFERS(name)                                                        \
   template <class Eq>                                                                    \
@@ -97,6 +100,8 @@ CRKFR_DETAIL_OFFERS(shock_strength)
 CRKFR_DETAIL_OFFERS(primitive_scales)
 CRKFR_DETAIL_OFFERS(linear_bounds)
 CRKFR_DETAIL_OFFERS(acceleration_source)
+CRKFR_DETAIL_OFFERS(reflect)
+CRKFR_DETAIL_OFFERS(momentum_flux)
 // NOLINTEND(bugprone-macro-parentheses)
 #undef CRKFR_DETAIL_OFFERS
 

@@ -38,8 +38,8 @@ class Solver : public Workspace<Eq, Target> {
     add(inputs.forcing, Engine::M::variables, -1);
     add(inputs.gravity, Engine::M::gravity_size, -1);
     add(inputs.coefficients, Engine::M::coefficient_count, -1);
-    for (int side = 0; side < 2 * Engine::M::dimension; ++side) {
-      add(inputs.sides.at(side), Engine::M::variables + 1, side);
+    for (int side = 0; side < std::ssize(inputs.sides); ++side) {
+      add(inputs.sides.at(side), Engine::M::variables + 1, Engine::M::is_curved ? -1 : side);
     }
     timetable_ = {signals, start, end};
     end_of_run_ = end;
@@ -54,6 +54,7 @@ class Solver : public Workspace<Eq, Target> {
       throw std::invalid_argument("a step must end after t = " + detail::to_text(time));
     }
 
+    this->adapt_if_due();
     double limit = engine.step_limit();
     if (const double wanted = std::min(time + limit, until), reach = timetable_.reach(time, wanted);
         wanted - reach > absorbed_share * (reach - time)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/core/equation_types.hpp>
+#include <crkfr/core/reflection.hpp>
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/gas.hpp>
 #include <crkfr/physics/detail/hllc.hpp>
@@ -103,6 +104,11 @@ struct Euler {
   CRKFR_FUNCTION State<T> magnitudes(const State<T>& u) const {
     const T momentum = detail::tolerant_sqrt(u[0] * u[energy]);
     return replaced(u, make_vec<Dim>([&](int) { return momentum; }), 1);
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
+return reflect_vector(n, u, 1);
   }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) { return variable == 1 + axis; }

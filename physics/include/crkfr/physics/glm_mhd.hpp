@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/core/equation_types.hpp>
+#include <crkfr/core/reflection.hpp>
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/cleaning.hpp>
 #include <crkfr/physics/detail/gas.hpp>
@@ -195,6 +196,11 @@ struct GlmMhd {
     const T m = detail::tolerant_sqrt(u[0] * u[energy]);
     const T b = detail::tolerant_sqrt(u[energy]);
     return {u[0], m, m, m, u[energy], b, b, b, b};
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
+return reflect_vector(n, reflect_vector(n, u, 1), field);
   }
 
   /// A perfect conductor with B_n = 0, along which the plasma slips.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/core/equation_types.hpp>
+#include <crkfr/core/reflection.hpp>
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/cleaning.hpp>
 #include <crkfr/physics/detail/gas.hpp>
@@ -267,6 +268,13 @@ struct MultiIonMhd {
       sizes = replaced(sizes, Vec<T, 5>{u[density(k)], m, m, m, u[energy(k)]}, density(k));
     });
     return sizes;
+  }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
+State<T> image = reflect_vector(n, u);
+detail::unrolled<Species>([&](int k) { image = reflect_vector(n, image, density(k) + 1); });
+return image;
   }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) {

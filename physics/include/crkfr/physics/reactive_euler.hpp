@@ -166,6 +166,11 @@ struct ReactiveEuler {
     return join(gas().magnitudes(slice<Dim + 2>(u)), Vec<T, 1>{u[0]});
   }
 
+  template <class T>
+  CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
+return reflect_vector(n, u, 1);
+  }
+
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) { return variable == 1 + axis; }
 
   static CRKFR_FUNCTION constexpr Vec<int, 1> outlet_variables() { return {energy}; }

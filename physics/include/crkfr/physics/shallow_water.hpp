@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/core/equation_types.hpp>
+#include <crkfr/core/reflection.hpp>
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/gas.hpp>
 #include <crkfr/physics/detail/names.hpp>
@@ -150,6 +151,11 @@ struct SaintVenant {
   CRKFR_FUNCTION Variables<T> solve(const State<T>& known, const T& c) const {
     const T kept = 2 / (1 + sqrt(1 + 4 * c * friction_rate(known)));
     return join(Vec<T, 1>{known[0]}, kept * slice<Dim>(known, 1));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Variables<T> reflect(const Vec<T, Dim>& n, const Variables<T>& u) const {
+return reflect_vector(n, u, 1);
   }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) { return variable == 1 + axis; }

@@ -73,6 +73,11 @@ struct ShearShallowWater : detail::MomentSystem {
     return {w[0], v, v, stress, stress, stress};
   }
 
+  template <class T>
+  CRKFR_FUNCTION Vec<T, 6> reflect(const Vec<T, Dim>& n, const Vec<T, 6>& u) const {
+    return mirror_image(n, u);
+  }
+
   static constexpr Vec<Constraint, 3> constraint_list() {
     return {{{"h"},
              {.name = "trace_R", .best_effort = true},

@@ -61,6 +61,11 @@ struct TenMoment : detail::MomentSystem {
     return {w[0], v, v, trace, trace, trace};
   }
 
+  template <class T>
+  CRKFR_FUNCTION Vec<T, 6> reflect(const Vec<T, Dim>& n, const Vec<T, 6>& u) const {
+    return mirror_image(n, u);
+  }
+
   static constexpr Vec<Constraint, 3> constraint_list() {
     return {{{"rho"}, {"trace_P"}, {.name = "det_P", .concave = false}}};
   }

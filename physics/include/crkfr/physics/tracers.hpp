@@ -139,6 +139,11 @@ class WithTracers : public detail::LongerGas<Gas, Gas::variables + Count> {
   }
 
   template <class T>
+  CRKFR_FUNCTION State<T> reflect(const Vec<T, Gas::dimension>& n, const State<T>& u) const {
+    return replaced(u, Gas::reflect(n, gas(u)));
+  }
+
+  template <class T>
   CRKFR_FUNCTION State<T> outlet_state(int axis, const State<T>& u,
                                        const Outlet<T, variables, Gas::dimension>& outlet) const {
     return detail::gas_outlet_state(*this, axis, u, outlet);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <crkfr/core/equation_types.hpp>
+#include <crkfr/core/reflection.hpp>
 #include <crkfr/core/vec.hpp>
 #include <crkfr/physics/detail/gas.hpp>
 #include <crkfr/physics/detail/names.hpp>
@@ -177,6 +178,14 @@ struct TwoPhase {
       return sizes(u[mass(k)], detail::tolerant_sqrt(u[mass(k)] * u[energy(k)]), u[energy(k)]);
     });
   }
+
+  template <class T>
+  CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
+return reflect_vector(n, reflect_vector(n, u, momentum(0)), momentum(1));
+  }
+
+  /// Those with a velocity; see `interface_terms`.
+  static CRKFR_FUNCTION bool differentiated_flips(int component) { return component % 3 != 1; }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) {
     return variable == momentum(0) + axis || variable == momentum(1) + axis;

@@ -29,6 +29,8 @@ struct Basis {
   Row subcell_offset[2];
   /// One over the size of those; zero for a node on its face.
   Row subcell_reach[2];
+  /// The trace at the lower end plus the integral of the derivative, up to each edge of a subcell.
+  Row to_subcell_edge[most_line_nodes + 1];
   Row nodes;
   /// Gauss weights, with which boundary data are averaged over a step.
   Row time_weights;
@@ -70,6 +72,14 @@ Basis<Real> make_basis(Points points, int length, int dimension) {
                     orthonormal_legendre(mode, gauss.nodes[q]);
       }
       basis.to_modes[mode][p] = real(integral);
+    }
+  }
+
+  std::vector<double> to_edge = lagrange_values(rule.nodes, 0);
+  for (int p = 0; p <= length; ++p) {
+    std::ranges::transform(to_edge, basis.to_subcell_edge[p], real);
+    for (int q = 0; q < length && p < length; ++q) {
+      to_edge[q] += rule.weights[p] * lagrange_derivatives(rule.nodes, rule.nodes[p])[q];
     }
   }
 

@@ -4,6 +4,7 @@
 #include <crkfr/core/detail/connectivity.hpp>
 #include <crkfr/core/detail/field.hpp>
 #include <crkfr/core/detail/gather.hpp>
+#include <crkfr/core/detail/geometry.hpp>
 #include <crkfr/core/detail/scattered.hpp>
 #include <crkfr/core/detail/shape.hpp>
 #include <crkfr/core/detail/storage.hpp>
@@ -20,15 +21,18 @@ class Grid {
   using Space = typename Target::execution_space;
 
  public:
+  static constexpr bool is_curved = false;
   static constexpr int sides = 2 * Dim;
 
   Grid() = default;
-  Grid(Storage<Space>& storage, const Space& space, const Connectivity& tables, Points points,
-       int degree)
+  Grid(Storage<Space>& storage, const Space& space, const Connectivity& tables,
+       const Geometry& geometry, Points points, int degree)
       : shape(degree + 1),
         elements(tables.elements),
         batches(tables.batches),
         boundary_batches(tables.boundary_batches),
+        conforming_batches(tables.conforming_batches),
+        attached_batches(tables.attached_batches),
         ghost_batches(tables.ghost_batches),
         neighbours_(storage.upload(space, "neighbours", tables.neighbours.data(),
                                    tables.neighbours.size())),
@@ -37,12 +41,17 @@ class Grid {
         border_first_(storage.upload(space, "border_first", tables.border_first.data(), batches)) {
     const auto operators = make_basis<Real>(points, degree + 1, Dim);
     basis_ = storage.upload(space, "basis", &operators, 1);
+    std::vector<int> numbers;
+    for (int boundary = 0; boundary < std::ssize(tables.boundaries); ++boundary) {
+      numbers.insert(numbers.end(), tables.boundaries[boundary].count, boundary);
+    }
+    ghost_boundaries_ = storage.upload(space, "ghost_boundaries", numbers.data(), numbers.size());
 
     std::vector<Value> values(std::size_t{Dim + 1} * (batches + ghost_batches), Value(0));
     const AnyField<Value> host{values.data(), Dim + 1, 1};
     for (int slot = 0; slot < (batches + ghost_batches) * Target::lanes; ++slot) {
       for (int d = 0; d < Dim; ++d) {
-        host(slot, d, 0) = static_cast<Real>(1 / tables.widths[std::size_t{Dim} * slot + d]);
+        host(slot, d, 0) = static_cast<Real>(1 / geometry.widths[std::size_t{Dim} * slot + d]);
       }
       if (slot < batches * Target::lanes && tables.on_boundary[slot]) host(slot, Dim, 0) = Real(1);
     }
@@ -58,6 +67,30 @@ class Grid {
   [[nodiscard]] CRKFR_FUNCTION Value inverse_width(const Elements& other, int axis) const {
     return other.template load<1>(geometry_, element_rows(), 0, axis)[0];
   }
+
+  // What follows holds for boxes; see CurvedGrid. `elements` is a batch, a Gather or Slots.
+  /// Along which fluxes are taken at a node, and at a point on a side.
+  template <class Elements>
+  [[nodiscard]] CRKFR_FUNCTION int direction(const Elements& /*elements*/, int axis,
+                                             int /*node*/) const {
+    return axis;
+  }
+  template <class Elements>
+  [[nodiscard]] CRKFR_FUNCTION int face_direction(const Elements& /*elements*/, int side,
+                                                  int /*point*/) const {
+    return side / 2;
+  }
+  /// Turns the derivative of those fluxes along the element's own axis into a divergence.
+  template <class Elements>
+  [[nodiscard]] CRKFR_FUNCTION Value stretch(const Elements& which, int axis, int /*node*/) const {
+    return inverse_width(which, axis);
+  }
+  /// A node's share of its element's volume.
+  [[nodiscard]] CRKFR_FUNCTION Real share(int /*batch*/, int node) const {
+    return basis_->element_weights[node];
+  }
+  CRKFR_DETAIL_HINT void prefetch(int /*batch*/, int /*node*/) const {}
+
   [[nodiscard]] CRKFR_FUNCTION auto touches_boundary(int batch) const {
     return geometry_[batch](Dim) > 0;
   }
@@ -80,6 +113,9 @@ class Grid {
     return ghost_sides_[batch - batches];
   }
 
+  /// On which of the roots' boundaries a ghost batch lies; counted from the first ghost batch.
+  [[nodiscard]] CRKFR_FUNCTION int boundary_of(int ghost) const { return ghost_boundaries_[ghost]; }
+
   /// The element batches in an order that begins with those next to another rank.
   [[nodiscard]] CRKFR_FUNCTION int border_first(int number) const { return border_first_[number]; }
 
@@ -93,11 +129,14 @@ class Grid {
   int elements = 0;
   int batches = 0;
   int boundary_batches = 0;
+  int conforming_batches = 0;
+  int attached_batches = 0;
   int ghost_batches = 0;
 
  private:
   const int* neighbours_ = nullptr;
   const int* ghost_sides_ = nullptr;
+  const int* ghost_boundaries_ = nullptr;
   const int* border_first_ = nullptr;
   const Basis<Real>* basis_ = nullptr;
   /// 1 / width per axis, then 1 for an element on a boundary.

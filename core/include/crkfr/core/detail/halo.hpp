@@ -41,6 +41,7 @@ struct HaloCopy {
 
   KOKKOS_FUNCTION void operator()(std::int64_t index) const {
     const HaloFace face = faces[index / threads_per_face];
+    if (face.ghost_slot < 0) return;
     auto* message = buffer + index / threads_per_face * per_face;
     unrolled<most_parts>([&](int number) {
       const HaloPart<Value>& part = parts[number];
@@ -70,13 +71,15 @@ class HaloExchange {
 
   void connect(const Space& space, const Connectivity& tables, Communicator* communicator,
                const Vec<Part, HaloCopy<Target>::most_parts>& parts) {
+    messages_.clear();
     if (tables.peers.empty()) return;
     communicator_ = communicator;
     const int per_face = parts[0].row_size + parts[1].row_size + parts[2].row_size;
-    count_ = std::ssize(tables.halo_faces) * per_face;
+    count_ = std::ssize(tables.sent) * per_face;
+    sent_ = storage_.upload(space, "halo_sent", tables.sent.data(), tables.sent.size());
+    received_ = storage_.upload(space, "halo_received", tables.received.data(), tables.sent.size());
     copy_ = {.parts = parts,
-             .faces = storage_.upload(space, "halo_faces", tables.halo_faces.data(),
-                                      tables.halo_faces.size()),
+             .faces = nullptr,
              .buffer = nullptr,
              .per_face = per_face,
              .element_batches = tables.batches,
@@ -114,6 +117,7 @@ class HaloExchange {
  private:
   void copy(const Space& space, bool packing) {
     copy_.buffer = packing ? buffers_ : buffers_ + count_;
+    copy_.faces = packing ? sent_ : received_;
     copy_.packing = packing;
     Kokkos::parallel_for(packing ? "crkfr::halo_pack" : "crkfr::halo_unpack",
                          light_range(space, count_ / copy_.per_face * copy_.threads_per_face),
@@ -123,6 +127,8 @@ class HaloExchange {
   Communicator* communicator_ = nullptr;
   Storage<Space> storage_;
   HaloCopy<Target> copy_{};
+  const HaloFace* sent_ = nullptr;
+  const HaloFace* received_ = nullptr;
   std::int64_t count_ = 0;
   /// What goes out, then what comes in; `staging_` is the same on the host, if MPI needs that.
   Real* buffers_ = nullptr;

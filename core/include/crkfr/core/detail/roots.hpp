@@ -6,6 +6,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
+#include <string_view>
 #include <vector>
 
 namespace crkfr::detail {
@@ -28,8 +30,18 @@ class Roots {
   [[nodiscard]] int dimension() const { return boxes_.dimension(); }
   [[nodiscard]] std::int64_t size() const;
   [[nodiscard]] int boundaries() const;
+  /// Throws std::invalid_argument, with the names that there are.
+  [[nodiscard]] int boundary_named(std::string_view name) const;
   [[nodiscard]] bool is_solid(int boundary) const;
   [[nodiscard]] Link across(std::int64_t root, int side) const;
+
+  struct Beside {
+    /// Of the same level, whether or not the forest has it. None on a boundary.
+    Leaf leaf;
+    Link link;
+  };
+
+  [[nodiscard]] Beside beside(const Leaf& leaf, int side) const;
 
   /// All roots, along a curve that keeps neighbours close.
   [[nodiscard]] std::vector<std::int64_t> in_order() const;
@@ -50,5 +62,13 @@ class Roots {
   Mesh boxes_;
   std::optional<CurvedMesh> curved_;
 };
+
+/// Whether all children of one parent follow each other from `leaves[first]` on.
+inline bool begins_family(std::span<const Leaf> leaves, std::size_t first, int dimension) {
+  const int last = (1 << dimension) - 1;
+  const Leaf& leaf = leaves[first];
+  return leaf.level > 0 && leaf.number() == 0 && first + last < leaves.size() &&
+         leaves[first + last] == leaf.parent().child(last);
+}
 
 }  // namespace crkfr::detail

@@ -49,6 +49,15 @@ class Shape {
     return node(axis, line, end * (length() - 1));
   }
 
+  /// The number that a neighbour has for a face point. See `Link::twist`.
+  [[nodiscard]] CRKFR_FUNCTION int twisted(int point, int twist) const {
+    const int second = Dim == 3 ? divided(point, 1) : 0;
+    const int first = point - second * length();
+    const auto place = [&](int p, int bit) { return (twist & bit) != 0 ? length() - 1 - p : p; };
+    const bool swaps = (twist & 4) != 0;
+    return place(swaps ? second : first, 1) + length() * place(swaps ? first : second, 2);
+  }
+
  private:
   /// x / length^power, without a division; exact far beyond an element's node count.
   [[nodiscard]] CRKFR_FUNCTION int divided(int x, int power) const {

@@ -2,8 +2,10 @@
 
 #include <crkfr/core/portability.hpp>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -36,9 +38,16 @@ void copy_values([[maybe_unused]] const ExecutionSpace& space, T* to, const T* f
 }
 
 struct Zero {
-  std::uint64_t* words;
+  /// A CPU is quick only with long runs, and a GPU only with neighbouring threads side by side.
+  static constexpr std::int64_t run = CRKFR_DETAIL_GPU_BUILD ? 1 : 512;
 
-  KOKKOS_FUNCTION void operator()(std::int64_t index) const { words[index] = 0; }
+  std::uint64_t* words;
+  std::int64_t count;
+
+  KOKKOS_FUNCTION void operator()(std::int64_t index) const {
+    const std::int64_t end = count < (index + 1) * run ? count : (index + 1) * run;
+    for (std::int64_t i = index * run; i < end; ++i) words[i] = 0;
+  }
 };
 
 /// A step streams through several large arrays at once, and small pages cost it many TLB misses.
@@ -58,17 +67,24 @@ class Storage {
  public:
   using Memory = typename ExecutionSpace::memory_space;
 
-  /// Replaces an earlier array of that name. A kernel zeroes the memory, so that each page lies
-  /// near the thread that will use it.
+  /// Replaces an earlier array of that name, in its memory if that suits: a mesh that adapts would
+  /// otherwise spend its time on page faults. A kernel zeroes the memory, so that each page lies near
+  /// the thread that will use it.
   template <class T>
   T* allocate(const ExecutionSpace& space, const std::string& name, std::size_t count) {
-    return static_cast<T*>(allocate_bytes(space, name, count * sizeof(T)));
+    return static_cast<T*>(allocate_bytes(space, name, count * sizeof(T), true));
+  }
+
+  /// The same without the zeros.
+  template <class T>
+  T* reserve(const ExecutionSpace& space, const std::string& name, std::size_t count) {
+    return static_cast<T*>(allocate_bytes(space, name, count * sizeof(T), false));
   }
 
   template <class T>
   const T* upload(const ExecutionSpace& space, const std::string& name, const T* values,
                   std::size_t count) {
-    T* const copy = allocate<T>(space, name, count);
+    T* const copy = reserve<T>(space, name, count);
     copy_values<Memory, Kokkos::HostSpace>(space, copy, values, count);
     space.fence();
     return copy;
@@ -76,23 +92,31 @@ class Storage {
 
  private:
   using Word = std::uint64_t;
+  using Array = Kokkos::View<Word*, Memory>;
 
-  void* allocate_bytes(const ExecutionSpace& space, const std::string& name, std::size_t bytes) {
-    const std::string label = "crkfr::" + name;
-    std::erase_if(views_, [&](const auto& view) { return view.label() == label; });
-    if (bytes == 0) return nullptr;
-    const auto words = static_cast<std::int64_t>((bytes + sizeof(Word) - 1) / sizeof(Word));
-    const Kokkos::View<Word*, Memory> view(
-        Kokkos::view_alloc(space, Kokkos::WithoutInitializing, label), words);
-    if constexpr (std::is_same_v<Memory, Kokkos::HostSpace>) ask_for_huge_pages(view.data(), bytes);
-    Kokkos::parallel_for(
-        "crkfr::zero",
-        Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(space, 0, words),
-        Zero{view.data()});
-    return views_.emplace_back(view).data();
+  void* allocate_bytes(const ExecutionSpace& space, const std::string& name, std::size_t bytes,
+                       bool zeroes) {
+    const std::size_t words = (bytes + sizeof(Word) - 1) / sizeof(Word);
+    auto& view = views_[name];
+    if (words > view.size() || 2 * words < view.size()) {
+      const std::size_t room = view.size() > 0 ? words + words / 4 : words;
+      view = {};
+      if (words == 0) return nullptr;
+      view = Array(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, "crkfr::" + name), room);
+      if constexpr (std::is_same_v<Memory, Kokkos::HostSpace>) {
+        ask_for_huge_pages(view.data(), room * sizeof(Word));
+      }
+    }
+    if (zeroes && words > 0) {
+      Kokkos::parallel_for("crkfr::zero",
+                           Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(
+                               space, 0, static_cast<std::int64_t>((words + Zero::run - 1) / Zero::run)),
+                           Zero{view.data(), static_cast<std::int64_t>(words)});
+    }
+    return view.data();
   }
 
-  std::vector<Kokkos::View<Word*, Memory>> views_;
+  std::map<std::string, Array> views_;
 };
 
 }  // namespace crkfr::detail

@@ -4,6 +4,7 @@
 
 #include <crkfr/core/detail/grid.hpp>
 #include <crkfr/core/detail/team.hpp>
+#include <crkfr/kernels/detail/frame.hpp>
 
 namespace crkfr::detail {
 
@@ -34,12 +35,25 @@ template <class Grid, class Shape, class Row, class Value, int Count>
 CRKFR_FUNCTION Vec<Value, Count> lifted(const Grid& grid, const Shape& shape, const Row* lift,
                                         const Block<Value, Count>& by_side, int batch, int node) {
   const auto weight = [&](int side) {
-    return grid.inverse_width(batch, side / 2) * lift[side % 2][shape.position(side / 2, node)];
+    return grid.stretch(batch, side / 2, node) * lift[side % 2][shape.position(side / 2, node)];
   };
   const auto flux = [&](int side) { return (by_side + side).load(shape.line(side / 2, node)); };
   auto total = weight(0) * flux(0);
   unrolled<2 * Shape::dimension - 1>([&](int i) { add_scaled(total, weight(i + 1), flux(i + 1)); });
   return total;
+}
+
+/// The largest `speed(direction)` along an axis of some elements, per unit of length. The normals
+/// of a curved element turn, and are furthest apart in opposite corners.
+template <class Grid, class Elements, class Speed>
+CRKFR_FUNCTION auto speed_across(const Grid& grid, const Elements& elements, int axis,
+                                 const Speed& speed) {
+  if constexpr (Grid::is_curved) {
+    const auto at = [&](int node) { return speed(Bearing(grid.direction(elements, axis, node)).unit); };
+    return max(at(0), at(grid.shape.nodes() - 1));
+  } else {
+    return speed(axis);
+  }
 }
 
 }  // namespace crkfr::detail

@@ -2,6 +2,8 @@
 
 #include <crkfr/core/equation_types.hpp>
 #include <crkfr/core/vec.hpp>
+#include <crkfr/kernels/curved.hpp>
+#include <crkfr/kernels/detail/frame.hpp>
 #include <crkfr/kernels/equation.hpp>
 
 #include <string>
@@ -121,6 +123,9 @@ template <class Eq>
 inline constexpr bool indicator_is_positive = has_indicator<Eq>&& has_constraints<Eq>;
 
 /// An equation with every optional member filled in. Kernels see equations only through it.
+///
+/// A direction is an axis, or on a curved mesh a normal of any length. Fluxes and speeds along a
+/// normal grow with its length. g does not: it is then that of every axis in turn.
 template <class Eq>
 struct Model {
   static constexpr int dimension = Eq::dimension;
@@ -136,7 +141,9 @@ struct Model {
   static constexpr int named_constraints = decltype(constraint_list<Eq>())::size;
   /// The limiters also keep the equation's bounds, which are neither checked nor reported.
   static constexpr int constraint_count = named_constraints + bound_count<Eq>();
-  static constexpr int g_size = g_count<Eq>();
+  static constexpr bool is_curved = detail::is_curved<Eq>;
+  static constexpr int axis_g_size = g_count<Eq>();
+  static constexpr int g_size = (is_curved ? dimension : 1) * axis_g_size;
   /// How many components of g a face has to take from the nodes.
   static constexpr int nonlinear_g_size = g_is_linear<Eq>() ? 0 : g_size;
   static constexpr bool solves_for_g = detail::solves_for_g<Eq>();
@@ -165,6 +172,9 @@ struct Model {
   template <class T>
   using Flux = Vec<T, flux_size>;
 
+  template <class T>
+  using Normal = Vec<T, dimension>;
+
   Eq equation;
 
   template <class T>
@@ -173,7 +183,14 @@ struct Model {
   }
 
   template <class T>
-  CRKFR_FUNCTION Vec<T, g_size> g(int axis, const State<T>& u) const {
+  CRKFR_FUNCTION Variables<T> f(const Normal<T>& n, const State<T>& u) const {
+    Variables<T> total = n[0] * f(0, u);
+    unrolled<dimension - 1>([&](int d) { add_scaled(total, n[d + 1], f(d + 1, u)); });
+    return total;
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Vec<T, axis_g_size> g(int axis, const State<T>& u) const {
     if constexpr (g_size > 0) {
       return equation.differentiated(axis, u);
     } else {
@@ -182,26 +199,46 @@ struct Model {
   }
 
   template <class T>
-  CRKFR_FUNCTION Flux<T> flux(int axis, const State<T>& u) const {
-    return join(f(axis, u), g(axis, u));
+  CRKFR_FUNCTION Vec<T, g_size> g(const Normal<T>& /*n*/, const State<T>& u) const {
+    Vec<T, g_size> all{};
+    unrolled<dimension>([&](int d) { all = replaced(all, g(d, u), d * axis_g_size); });
+    return all;
+  }
+
+  template <class T, class Direction>
+  CRKFR_FUNCTION Flux<T> flux(const Direction& direction, const State<T>& u) const {
+    return join(f(direction, u), g(direction, u));
   }
 
   /// df + B(u) dg, for a derivative or a difference of the flux.
   template <class T>
-  CRKFR_FUNCTION Variables<T> contract(int axis, const State<T>& u, const Flux<T>& change) const {
+  CRKFR_FUNCTION Variables<T> contract(int axis, const State<T>& u,
+                                       const Vec<T, variables + axis_g_size>& change) const {
     if constexpr (g_size > 0) {
       return slice<variables>(change) +
-             equation.nonconservative(axis, u, slice<g_size>(change, variables));
+             equation.nonconservative(axis, u, slice<axis_g_size>(change, variables));
     } else {
       return change;
     }
   }
 
-  /// A face's flux as the side with state `own` sees it: f + B(own) (g - g(own)).
   template <class T>
-  CRKFR_FUNCTION Variables<T> seen_from(int axis, const State<T>& own, const Flux<T>& face) const {
-    const auto jump = slice<g_size>(face, variables) - g(axis, own);
-    return contract(axis, own, join(slice<variables>(face), jump));
+  CRKFR_FUNCTION Variables<T> contract(const Normal<T>& n, const State<T>& u,
+                                       const Flux<T>& change) const {
+    Variables<T> total = slice<variables>(change);
+    unrolled<dimension>([&](int d) {
+      const auto dg = slice<axis_g_size>(change, variables + d * axis_g_size);
+      total = contract(d, u, join(total, n[d] * dg));
+    });
+    return total;
+  }
+
+  /// A face's flux as the side with state `own` sees it: f + B(own) (g - g(own)).
+  template <class T, class Direction>
+  CRKFR_FUNCTION Variables<T> seen_from(const Direction& direction, const State<T>& own,
+                                        const Flux<T>& face) const {
+    const auto jump = slice<g_size>(face, variables) - g(direction, own);
+    return contract(direction, own, join(slice<variables>(face), jump));
   }
 
   /// Where the flux begins that a face holds for the side below it (0) or above it (1).
@@ -216,6 +253,81 @@ struct Model {
   template <class T>
   CRKFR_FUNCTION Vec<T, speed_parts> speeds(int axis, const State<T>& u) const {
     return as_vec(equation.wave_speed(axis, u));
+  }
+
+  template <class T>
+  CRKFR_FUNCTION Vec<T, speed_parts> speeds(const Normal<T>& n, const State<T>& u) const {
+    return speed_along(n, u, [&](int axis, const State<T>& v) { return speeds(axis, v); });
+  }
+
+  /// `speed(axis, state)` for a normal. Without `reflect` it is the sum over the axes, which is safe
+  /// but shortens the step on oblique elements.
+  template <class T, class Speed>
+  CRKFR_FUNCTION auto speed_along(const Normal<T>& n, const State<T>& u, const Speed& speed) const {
+    if constexpr (offers_reflect<Eq>) {
+      const Frame<T, dimension> frame(n);
+      return frame.length * speed(0, reflected(frame.mirror(), u));
+    } else {
+      auto total = abs(n[0]) * speed(0, u);
+      unrolled<dimension - 1>([&](int d) { total = total + abs(n[d + 1]) * speed(d + 1, u); });
+      return total;
+    }
+  }
+
+  template <class T, class Direction>
+  CRKFR_FUNCTION T drift_speed(const Direction& direction, const State<T>& u) const {
+    if constexpr (is_curved) {
+      return speed_along(direction, u,
+                         [&](int axis, const State<T>& v) { return equation.drift_speed(axis, v); });
+    } else {
+      return equation.drift_speed(direction, u);
+    }
+  }
+
+  /// For an equation that has `reflect`: a state or a flux in the mirror normal to `n`.
+  template <class T, int N>
+  CRKFR_FUNCTION Vec<T, N> reflected(const Normal<T>& n, const Vec<T, N>& u) const {
+    return replaced(u, equation.reflect(n, slice<variables>(u)));
+  }
+  template <class T, int N>
+  CRKFR_FUNCTION Vec<T, N> into(const Frame<T, dimension>& frame, const Vec<T, N>& u) const {
+    return frame.enter(u, [&](const Normal<T>& n, const Vec<T, N>& v) { return reflected(n, v); });
+  }
+  template <class T, int N>
+  CRKFR_FUNCTION Vec<T, N> out_of(const Frame<T, dimension>& frame, const Vec<T, N>& u) const {
+    return frame.leave(u, [&](const Normal<T>& n, const Vec<T, N>& v) { return reflected(n, v); });
+  }
+
+  /// `between(axis, below, above)` for a direction, per unit of its length: in its frame, or else
+  /// as a mean over the axes. The result must not depend on the frame.
+  template <class T, class Between>
+  CRKFR_FUNCTION auto across(int axis, const State<T>& a, const State<T>& b,
+                             const Between& between) const {
+    return between(axis, a, b);
+  }
+  template <class T, class Between>
+  CRKFR_FUNCTION auto across(const Normal<T>& n, const State<T>& a, const State<T>& b,
+                             const Between& between) const {
+    const Frame<T, dimension> frame(n);
+    if constexpr (offers_reflect<Eq>) {
+      return between(0, into(frame, a), into(frame, b));
+    } else {
+      decltype(between(0, a, b)) total{};
+      unrolled<dimension>([&](int d) {
+        const T& share = frame.unit[d];
+        total = total + (share * share) * between(d, select(share < 0, b, a), select(share < 0, a, b));
+      });
+      return total;
+    }
+  }
+
+  /// Between two states in primitive variables.
+  template <class T, class Direction>
+  CRKFR_FUNCTION T shock_strength(const Direction& direction, const State<T>& a,
+                                  const State<T>& b) const {
+    return across(direction, a, b, [&](int axis, const State<T>& below, const State<T>& above) {
+      return equation.shock_strength(axis, below, above);
+    });
   }
 
   template <class T>
@@ -293,6 +405,22 @@ struct Model {
           [&](int v) { return v < variables && Eq::flips_at_wall(axis, v) ? -u[v] : u[v]; });
     } else {
       return u;
+    }
+  }
+
+  /// The same in any wall. Without `reflect` it has to be normal to an axis.
+  template <class T, int N>
+  CRKFR_FUNCTION Vec<T, N> mirrored(const Normal<T>& n, const Vec<T, N>& u,
+                                    bool is_threaded = false) const {
+    if constexpr (offers_reflect<Eq>) {
+      return is_threaded ? mirrored(0, u, true) : reflected(n, u);
+    } else {
+      const Bearing<T, dimension> bearing(n);
+      Vec<T, N> image = u;
+      unrolled<dimension>([&](int d) {
+        image = select(abs(bearing.sense(d)) > 0, mirrored(d, u, is_threaded), image);
+      });
+      return image;
     }
   }
 

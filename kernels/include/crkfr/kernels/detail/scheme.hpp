@@ -1,11 +1,12 @@
 #pragma once
 
-#include <crkfr/core/detail/grid.hpp>
+#include <crkfr/core/detail/curved_grid.hpp>
 #include <crkfr/core/detail/team.hpp>
 #include <crkfr/kernels/detail/faces/sides.hpp>
 #include <crkfr/kernels/detail/model.hpp>
 
 #include <cstdint>
+#include <type_traits>
 
 namespace crkfr::detail {
 
@@ -42,9 +43,13 @@ struct Options {
 };
 
 /// Whether an equation's kernels can be held to few registers without spilling them: it is no
-/// larger than MHD, and has no source to solve for.
+/// larger than MHD, has no source to solve for, and no metric terms.
 template <class Eq>
-inline constexpr bool is_light = Model<Eq>::state_size + Model<Eq>::g_size <= 11 && !has_source<Eq>;
+inline constexpr bool is_light = Model<Eq>::state_size + Model<Eq>::g_size <= 11 && !has_source<Eq> && !is_curved<Eq>;
+
+template <class Eq, class Target>
+using GridFor = std::conditional_t<is_curved<Eq>, CurvedGrid<Eq::dimension, Target>,
+                                   Grid<Eq::dimension, Target>>;
 
 /// The constants of a step, which every kernel takes.
 template <class Eq, class Target>
@@ -53,7 +58,7 @@ struct Scheme {
   Model<Eq> model;
   /// As the user gave it. The step size comes from this one.
   Model<Eq> given_model;
-  Grid<Eq::dimension, Target> grid;
+  GridFor<Eq, Target> grid;
   Options options;
   Sides sides{};
 };

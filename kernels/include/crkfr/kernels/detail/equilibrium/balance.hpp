@@ -2,19 +2,25 @@
 
 // What the engine knows of an equilibrium.
 
+#include <crkfr/core/detail/field.hpp>
+
 #include <cmath>
 
 namespace crkfr::detail {
 
 /// The moments at which an equilibrium takes part in a run. Only a program that sets one compiles
 /// what lies behind them.
-template <class Space>
+template <class Target>
 struct Balance {
+  using Space = typename Target::execution_space;
+
   Balance() = default;
   Balance(const Balance&) = delete;
   Balance& operator=(const Balance&) = delete;
   virtual ~Balance() = default;
 
+  /// The equilibrium on the present mesh. After a change of that, it lacks its shifts until `adopt`.
+  virtual AnyField<typename Target::value_type> state(const Space& space) = 0;
   /// After the engine has adopted a state.
   virtual void adopt(const Space& space) = 0;
   virtual void begin_step(const Space& space) = 0;
@@ -24,6 +30,7 @@ struct Balance {
 
   /// False once the equation or a given function has been changed.
   bool fits_problem = false;
+  bool fits_mesh = false;
   /// Of the equilibrium itself.
   double wave_rate = 0;
 };

@@ -6,7 +6,6 @@
 #include <crkfr/kernels/detail/stepping/engine.hpp>
 
 #include <cmath>
-#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -19,7 +18,7 @@ namespace crkfr::detail {
 /// The engine does so with the fields of the equilibrium swapped in for its own. It does it again
 /// only when a step differs from the one before.
 template <class Eq, class Target>
-class Equilibrium final : public Balance<typename Target::execution_space> {
+class Equilibrium final : public Balance<Target> {
   using M = Model<Eq>;
   using Space = typename Target::execution_space;
   using Value = typename Target::value_type;
@@ -30,10 +29,20 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
  public:
   /// `state` gives conserved variables.
   Equilibrium(Engine<Eq, Target>& engine, AnySampler state)
-      : engine_(engine), state_(std::move(state)) {}
+      : engine_(engine), state_(std::move(state)), inputs_(engine.roots, engine.tables, engine.geometry, engine.settings) {}
+
+  AnyField<Value> state(const Space& space) override {
+    if (!this->fits_problem || !this->fits_mesh) sample(space);
+    return fields_.u.any();
+  }
 
   void adopt(const Space& space) override {
-    if (!this->fits_problem) sample(space);
+    const AnyField<Value> steady = state(space);
+    const bool is_new = std::exchange(is_new_, false);
+    if (is_new) {
+      shift_field(space, engine_.tables.elements,
+                  ShiftKernel<Value>{steady, engine_.fields.shifts.any(), 0, M::variables, 1});
+    }
     last_step_.clear();
     std::string fault;
     from_equilibrium(space, [&] {
@@ -42,7 +51,8 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
       this->wave_rate = found.values[Reduced::wave_rate];
     });
     if (!fault.empty()) throw EquilibriumError("in the equilibrium, " + fault);
-    if (!this->fits_problem && !needs_forcing(space)) drop_forcing(space);
+    if (!this->fits_problem) is_forced_ = needs_forcing(space);
+    if (is_new && !is_forced_) drop_forcing(space);
     this->fits_problem = true;
   }
 
@@ -114,6 +124,7 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
     const int batches = engine_.tables.batches;
     const int nodes = scheme.grid.shape.nodes();
     const int limited_batches = scheme.options.limited ? batches : 0;
+    this->fits_mesh = is_new_ = true;
     fields_ = engine_.fields;
     fields_.u.allocate(storage_, space, "equilibrium", batches, nodes);
     fields_.next.allocate(storage_, space, "equilibrium_stepped", batches, nodes);
@@ -125,7 +136,8 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
     fields_.boundary = {};
     fields_.boundary_coefficients = {};
 
-    Inputs<Eq, Target>& inputs = inputs_.emplace(space, engine_.tables, engine_.settings);
+    Inputs<Eq, Target>& inputs = inputs_;
+    inputs.locate(space);
     inputs.forcing = engine_.inputs.forcing;
     inputs.gravity = engine_.inputs.gravity;
     inputs.coefficients = engine_.inputs.coefficients;
@@ -168,10 +180,10 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
   }
 
   [[nodiscard]] bool needs_forcing(const Space& space) const {
-    PointPhysicsOf<Eq> physics(engine_.scheme.given_model);
+    PointPhysicsOf<Uncurved<Eq>> physics({engine_.scheme.given_model.equation});
     const Inputs<Eq, Target>& inputs = engine_.inputs;
     SteadyProblem problem{
-        .mesh = engine_.partition.mesh(),
+        .mesh = engine_.roots.boxes(),
         .physics = physics,
         .names = Eq::conserved_names(),
         .coefficient_count = M::coefficient_count,
@@ -181,7 +193,7 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
         .gravity = probe_of(space, inputs.gravity, M::gravity_size, 0),
         .forcing = probe_of(space, inputs.forcing, M::variables, 0),
         .sides = {}};
-    for (int side = 0; side < 2 * M::dimension; ++side) {
+    for (int side = 0; side < 2 * M::dimension && !M::is_curved; ++side) {
       problem.sides.at(side) = probe_of(space, inputs.sides.at(side), M::variables + 1, 0);
     }
     return require_steady(problem);
@@ -199,11 +211,14 @@ class Equilibrium final : public Balance<typename Target::execution_space> {
   Engine<Eq, Target>& engine_;
   AnySampler state_;
   Storage<Space> storage_;
-  std::optional<Inputs<Eq, Target>> inputs_;
+  Inputs<Eq, Target> inputs_;
   /// The state, its updates and the samples are its own. It shares the others with the run.
   Fields<Eq, Target> fields_;
   FieldOf<Target, Layout<Eq>::Blend::size> blend_;
   bool is_swapped_in_ = false;
+  /// Sampled, but not yet adopted.
+  bool is_new_ = false;
+  bool is_forced_ = false;
   std::vector<double> step_;
   std::vector<double> last_step_;
 };

@@ -2,6 +2,7 @@
 
 #include <crkfr/kernels/detail/element.hpp>
 #include <crkfr/kernels/detail/faces/boundary_data.hpp>
+#include <crkfr/kernels/detail/faces/oblique_outlet.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
 #include <crkfr/kernels/detail/limiting/slopes.hpp>
 #include <crkfr/kernels/settings.hpp>
@@ -84,6 +85,10 @@ struct BoundaryKernel {
     return boundary.is(kind, at.ghost, at.point, time);
   }
 
+  [[nodiscard]] CRKFR_FUNCTION auto direction(const Site& at) const {
+    return scheme.grid.face_direction(scheme.grid.batches + at.ghost, at.side, at.point);
+  }
+
   /// A state on the bed of the boundary itself, to which a given depth belongs.
   [[nodiscard]] CRKFR_FUNCTION State on_true_bed([[maybe_unused]] const Site& at, State u) const {
     if constexpr (M::has_bed) {
@@ -115,7 +120,7 @@ struct BoundaryKernel {
   template <int N>
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, N> reflected(const Site& at,
                                                        const Vec<Value, N>& u) const {
-    return scheme.model.mirrored(at.side / 2, u, scheme.sides.is_threaded(at.ghost, at.side));
+    return scheme.model.mirrored(direction(at), u, scheme.sides.is_threaded(scheme.grid.boundary_of(at.ghost)));
   }
 
   /// The state beyond an open side, with the variables reversed that have to vanish on it.
@@ -171,13 +176,21 @@ struct BoundaryKernel {
       for (int p = 0; p < shape.length() && d != axis; ++p) {
         // A trace exceeds the mean by the integral of s du/ds, where s grows to 1 at the face.
         const Value s = basis.nodes[at.side % 2 == 1 ? p : shape.length() - 1 - p];
-        add_scaled(outlet.slopes[d], 2 * s * basis.weights[p] * grid.inverse_width(batch, d),
+        add_scaled(outlet.slopes[d], 2 * s * basis.weights[p] * (M::is_curved ? Value(1) : grid.inverse_width(batch, d)),
                    along_line(basis.derivative[shape.position(d, node)], shape, [&](int q) {
                      return primitive(shape.line(axis, shape.node(d, shape.line(d, node), q)), p);
                    }));
       }
     }
-    return replaced(inner, model.equation.outlet_state(axis, inner, outlet));
+    if constexpr (M::is_curved) {
+      const int last = shape.end_node(axis, at.point, at.side % 2);
+      const auto gradients = make_vec<M::dimension>([&](int d) {
+        return grid.stretch(at.inside, d, last) * grid.direction(at.inside, d, last);
+      });
+      return oblique_outlet(model, direction(at), gradients, scheme.sides.lengths, inner, outlet);
+    } else {
+      return replaced(inner, model.equation.outlet_state(axis, inner, outlet));
+    }
   }
 
   /// The ghost of a subcell state.
@@ -194,8 +207,8 @@ struct BoundaryKernel {
 
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, Trace::size> outer_trace(const Site& at) const {
     const auto& grid = scheme.grid;
-    const int axis = at.side / 2;
-    const auto f = [&](const State& u) { return flux_along(scheme.model, axis, u); };
+    const auto n = direction(at);
+    const auto f = [&](const State& u) { return flux_along(scheme.model, n, u); };
     const auto inner =
         at.inside.template load<Trace::size>(traces, grid.side_rows(at.side), at.point);
     const State inner_state = slice<M::state_size>(inner);
@@ -253,12 +266,12 @@ struct BoundaryKernel {
       }
       state = select(dirichlet, mean_state, state);
       flux = select(dirichlet, mean_flux, flux);
-      speed = select(dirichlet, speeds_along(scheme.model, axis, start), speed);
+      speed = select(dirichlet, speeds_along(scheme.model, n, start), speed);
     }
-    // The ghost shares the defect of g, but for the components that a wall reverses.
+    // The ghost shares the defect of g, but for the components that a wall of boxes reverses.
     auto defect = slice<M::nonlinear_g_size>(inner, Trace::g_defect);
-    if constexpr (M::nonlinear_g_size > 0) {
-      const auto g = [&](const State& u) { return g_along(scheme.model, axis, u); };
+    if constexpr (M::nonlinear_g_size > 0 && !M::is_curved) {
+      const auto g = [&](const State& u) { return g_along(scheme.model, n, u); };
       const auto inside = g(inner_state);
       const auto outside = g(state);
       unrolled<M::g_size>([&](int c) {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <crkfr/kernels/detail/element.hpp>
 #include <crkfr/kernels/detail/faces/boundary_data.hpp>
 #include <crkfr/kernels/detail/faces/entering_waves.hpp>
-#include <crkfr/kernels/progress.hpp>
 
 namespace crkfr::detail {
 
@@ -30,7 +30,7 @@ struct BoundaryRateKernel {
       if constexpr (M::fraction_count > 0) {
         rates = replaced(rates, given_extremes(ghost), Rates::extremes);
       }
-      if (scheme.sides.is_probed(ghost, side)) {
+      if (scheme.sides.is_probed(scheme.grid.boundary_of(ghost))) {
         rates[Rates::wave_enters] = select(wave_enters(inside, ghost, side), Value(1), Value(0));
       }
       boundary_rates[ghost].store(0, rates);
@@ -49,13 +49,14 @@ struct BoundaryRateKernel {
     for (int time = 0; time < boundary.samples.times; ++time) {
       fastest = 0;
       for (int point = 0; point < grid.shape.lines(); ++point) {
-        fastest = select(is_bad_outlet(ghost, point, time), huge, fastest);
+        fastest = select(is_bad_outlet(ghost, point, time) || is_bad_wall(ghost, point, time), huge, fastest);
         const auto dirichlet = boundary.is(BoundaryKind::dirichlet, ghost, point, time);
         if (!any(dirichlet)) continue;
         const State u = boundary.given(mean, ghost, point, time);
         Value rate = 0;
         for (int axis = 0; axis < M::dimension; ++axis) {
-          rate += sum(speeds_along(scheme.given_model, axis, u)) *
+          const auto speed = [&](const auto& n) { return sum(speeds_along(scheme.given_model, n, u)); };
+          rate += speed_across(grid, inside, axis, speed) *
                   grid.inverse_width(grid.batches + ghost, axis);
         }
         rate = select(scheme.given_model.is_admissible(u), rate, huge);
@@ -96,6 +97,19 @@ struct BoundaryRateKernel {
     }
   }
 
+  /// A wall that is not normal to an axis needs the equation's `reflect`.
+  [[nodiscard]] CRKFR_FUNCTION Mask is_bad_wall([[maybe_unused]] int ghost, [[maybe_unused]] int point,
+                                                [[maybe_unused]] int time) const {
+    if constexpr (M::is_curved && !offers_reflect<Eq>) {
+      const Bearing n(scheme.grid.face_direction(scheme.grid.batches + ghost, 0, point));
+      const Value spread = sum(max(n.unit, Value(-1) * n.unit)) - 1;
+      return boundary.is(BoundaryKind::wall, ghost, point, time) &&
+             spread > (Limits<Value>::single ? 1e-4 : 1e-8);
+    } else {
+      return Mask{};
+    }
+  }
+
   /// The outermost node and the trace must agree: the first is not on the face, and the second
   /// oscillates at a shock.
   [[nodiscard]] CRKFR_DETAIL_OUTLINED Mask wave_enters(const Gather<Value>& inside, int ghost,
@@ -109,14 +123,16 @@ struct BoundaryRateKernel {
       return inside.template load<M::state_size>(old, grid.element_rows(),
                                                  grid.shape.node(axis, point, p));
     };
+    auto n = grid.face_direction(grid.batches + ghost, side, point);
+    if constexpr (M::is_curved) n = Bearing(n).unit;
     Mask enters = boundary.is(BoundaryKind::extrapolate, ghost, point, 0);
     for (int pass = 0; pass < 2 && any(enters); ++pass) {
       const State u = pass == 0 ? node(end * (grid.shape.length() - 1))
                                 : along_line(grid.basis().trace[end], grid.shape, node);
-      const Value speed = sum(speeds_along(model, axis, u));
+      const Value speed = sum(speeds_along(model, n, u));
       const Mask moves =
           speed * grid.inverse_width(grid.batches + ghost, axis) > scheme.sides.negligible_rate;
-      const WaveProbe<Eq, Value> probe{model, axis, 2 * end - 1, u, select(moves, speed, Value(1))};
+      const WaveProbe<Eq, Value, decltype(n)> probe{model, n, 2 * end - 1, u, select(moves, speed, Value(1))};
       enters = enters && moves && model.is_admissible(u) && probe.finds_entering_wave();
     }
     return enters;
@@ -124,17 +140,14 @@ struct BoundaryRateKernel {
 };
 
 /// Chooses where the coming step looks for waves that enter. To keep that cheap it is done only now
-/// and then, at one point of each face in turn, and no more on a side where one has been found.
+/// and then, at one point of each face in turn, and no more where one has `entered`.
 template <class Eq, class Target>
-void aim_wave_probe(Scheme<Eq, Target>& scheme, std::int64_t steps, const StepReport& report,
+void aim_wave_probe(Scheme<Eq, Target>& scheme, std::int64_t steps, int entered,
                     double wave_rate) {
   constexpr int period = 8;
   constexpr double negligible_share = 1e-3;
   Sides& sides = scheme.sides;
-  sides.probed = 0;
-  for (int side = 0; side < 2 * Eq::dimension && steps % period == 0; ++side) {
-    if (!report.wave_entered.at(side)) sides.probed |= 1 << side;
-  }
+  sides.probed = steps % period == 0 ? ~entered : 0;
   sides.probed_point = static_cast<int>(steps / period % scheme.grid.shape.lines());
   sides.negligible_rate = negligible_share * wave_rate;
 }

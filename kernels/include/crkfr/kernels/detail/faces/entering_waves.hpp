@@ -4,12 +4,12 @@
 
 namespace crkfr::detail {
 
-/// Finds out whether a wave of the state `u` runs against the direction `outward` along `axis`.
+/// Finds out whether a wave of the state `u` runs against the sense `outward` of `direction`.
 ///
 /// An equation gives only its largest speed, so this applies Chebyshev polynomials of the Jacobian
 /// f' + B g' to a small disturbance. They stay bounded on the speeds of waves that leave, and grow
 /// exponentially on one that enters at more than about a hundredth of the largest speed.
-template <class Eq, class T>
+template <class Eq, class T, class Direction>
 struct WaveProbe {
   using M = Model<Eq>;
   using State = Vec<T, M::state_size>;
@@ -24,7 +24,7 @@ struct WaveProbe {
   static constexpr double fastest = 1.5;
 
   const M& model;
-  int axis;
+  Direction direction;
   int outward;
   State u;
   /// The largest wave speed of `u`; positive.
@@ -71,20 +71,13 @@ struct WaveProbe {
   [[nodiscard]] CRKFR_DETAIL_OUTLINED Variables mapped(const Variables& change,
                                                        const Vec<T, M::flux_size>& flux) const {
     const auto difference = flux_of(replaced(u, slice<M::variables>(u) + change)) - flux;
-    Variables product{};
-    unrolled<M::dimension>([&](int d) {
-      if (d == axis) product = model.contract(d, u, difference);
-    });
+    const Variables product = along<M::dimension>(direction, [&](const auto& d) { return model.contract(d, u, difference); });
     return (T(2 * outward / (fastest - slowest)) / speed) * product -
            T((fastest + slowest) / (fastest - slowest)) * change;
   }
 
   [[nodiscard]] CRKFR_DETAIL_OUTLINED Vec<T, M::flux_size> flux_of(const State& state) const {
-    Vec<T, M::flux_size> result{};
-    unrolled<M::dimension>([&](int d) {
-      if (d == axis) result = model.flux(d, state);
-    });
-    return result;
+    return along<M::dimension>(direction, [&](const auto& d) { return model.flux(d, state); });
   }
 };
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <crkfr/kernels/detail/faces/rusanov.hpp>
 #include <crkfr/kernels/detail/faces/troubled_faces.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
 
@@ -64,7 +63,7 @@ struct TroubledFaceKernel {
   }
 };
 
-/// The high-order flux of every face, once.
+/// The high-order flux of every face, once. What it leaves on hanging faces is overwritten.
 ///
 /// A CPU goes on to the troubled faces while they are in its cache. On a GPU those get a launch of
 /// their own, since the registers that they need would keep all other faces waiting for memory.
@@ -73,7 +72,6 @@ struct FaceKernel {
   using M = Model<Eq>;
   using Trace = typename Layout<Eq>::Trace;
   using Value = typename Target::value_type;
-  static constexpr int variables = M::variables;
   static constexpr bool limits = Crew<Target>::is_serial;
 
   Scheme<Eq, Target> scheme;
@@ -115,17 +113,7 @@ struct FaceKernel {
       }
       const auto a = below.template load<Trace::size>(fields.traces, rows_below, point);
       const auto b = fields.traces[row_above].load(point);
-      const Value speed = sum(slice<M::speed_parts>(max(a, b), Trace::speeds));
-      auto flux = rusanov_face(model, axis, slice<M::state_size>(a), slice<M::state_size>(b),
-                               slice<variables>(a, Trace::flux), slice<variables>(b, Trace::flux),
-                               speed, Value(fields.dt));
-      unrolled<M::nonlinear_g_size>([&](int c) {
-        unrolled<M::face_parts>([&](int side) {
-          flux[M::part_for(side) + variables + c] +=
-              0.5 * (a[Trace::g_defect + c] + b[Trace::g_defect + c]);
-        });
-      });
-      result.store(point, flux);
+      result.store(point, high_order_face(model, grid.face_direction(batch, 2 * axis, point), a, b, Value(fields.dt)));
     });
   }
 };
@@ -133,15 +121,9 @@ struct FaceKernel {
 template <class Eq, class Target>
 void launch_faces(const typename Target::execution_space& space, const Scheme<Eq, Target>& scheme,
                   const Fields<Eq, Target>& fields, double dt) {
-  const FaceFields<Eq, Target> own{static_cast<typename Target::real_type>(dt),
-                                   fields.traces,
-                                   fields.subcell_traces,
-                                   fields.blend,
-                                   {fields.u, fields.edges},
-                                   fields.face_fluxes,
-                                   fields.subcell_fluxes};
+  const auto own = FaceFields<Eq, Target>::of(fields, dt);
   const auto launch = [&](const char* label, const auto& kernel) {
-    launch_crews<Target>(label, space, scheme.grid.batches + scheme.grid.ghost_batches,
+    launch_crews<Target>(label, space, scheme.grid.batches + scheme.grid.conforming_batches,
                          scheme.grid.shape.lines(), scheme.options.team_size, kernel);
   };
   launch("crkfr::faces", FaceKernel<Eq, Target>{scheme, own});

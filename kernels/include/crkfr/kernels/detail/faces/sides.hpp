@@ -4,30 +4,27 @@
 
 namespace crkfr::detail {
 
-/// What the boundary kernel knows of the sides, besides their given data.
+/// What the boundary kernel knows of the roots' boundaries, besides their given data.
 struct Sides {
-  /// The six sides of the domain, and then the faces of solids by the side of the fluid element.
-  static constexpr int count = 12;
+  /// Each boundary has a bit in the masks below. A mesh with more than these shares them.
+  static constexpr int count = 31;
 
   /// The extent of the domain along each axis.
   Vec<double, 3> lengths;
-  int first_solid_ghost;
   /// See `Progress::threaded_sides`.
   int threaded;
-  /// Bit s asks whether a wave can enter through side s, at the face point `probed_point`.
+  /// Asks whether a wave can enter, at the face point `probed_point`.
   int probed;
   int probed_point;
   /// Waves with a smaller speed / width than this count as standing.
   double negligible_rate;
 
-  [[nodiscard]] CRKFR_FUNCTION int number(int ghost, int side) const {
-    return ghost < first_solid_ghost ? side : count / 2 + side;
+  static CRKFR_FUNCTION int bit(int boundary) { return 1 << (boundary % count); }
+  [[nodiscard]] CRKFR_FUNCTION bool is_threaded(int boundary) const {
+    return (threaded & bit(boundary)) != 0;
   }
-  [[nodiscard]] CRKFR_FUNCTION bool is_threaded(int ghost, int side) const {
-    return ((threaded >> number(ghost, side)) & 1) != 0;
-  }
-  [[nodiscard]] CRKFR_FUNCTION bool is_probed(int ghost, int side) const {
-    return ((probed >> number(ghost, side)) & 1) != 0;
+  [[nodiscard]] CRKFR_FUNCTION bool is_probed(int boundary) const {
+    return (probed & bit(boundary)) != 0;
   }
 };
 

@@ -32,10 +32,11 @@ struct Sill {
 
   /// What the face holds, from the flux between the states `above`. The sill takes a part of the
   /// pressure, so each side gets its product B dg ready made, and its own g with it.
-  [[nodiscard]] CRKFR_FUNCTION Vec<T, M::face_size> face(const M& model, int axis,
+  template <class Direction>
+  [[nodiscard]] CRKFR_FUNCTION Vec<T, M::face_size> face(const M& model, const Direction& direction,
                                                          const Vec<T, M::flux_size>& flux) const {
     const auto seen = [&](int side) {
-      return join(model.seen_from(axis, above[side], flux), model.g(axis, states[side]));
+      return join(model.seen_from(direction, above[side], flux), model.g(direction, states[side]));
     };
     return join(seen(0), seen(1));
   }

@@ -56,7 +56,7 @@ struct FieldStrengthKernel {
     }
     const int side = grid.ghost_side(batch);
     for (int point = 0; point < grid.shape.lines(); ++point) {
-      raise(FieldStrengths::normal + scheme.sides.number(batch - grid.batches, side),
+      raise(FieldStrengths::normal + grid.boundary_of(batch - grid.batches) % Sides::count,
             normal_field(grid.across(batch, side), side, point));
     }
   }
@@ -69,7 +69,12 @@ struct FieldStrengthKernel {
     const auto at_node = [&](int p) {
       const auto u = inside.template load<M::state_size>(state, grid.element_rows(),
                                                          grid.shape.node(side / 2, point, p));
-      return Vec<Value, 1>{pick(Eq::solenoidal_field(u), side / 2)};
+      if constexpr (M::is_curved) {
+        const Bearing n(grid.face_direction(inside, side, point));
+        return Vec<Value, 1>{dot(n.unit, slice<M::dimension>(Eq::solenoidal_field(u)))};
+      } else {
+        return Vec<Value, 1>{pick(Eq::solenoidal_field(u), side / 2)};
+      }
     };
     const Value on_face = along_line(grid.basis().trace[side % 2], grid.shape, at_node)[0];
     Value variation = 0;
@@ -101,7 +106,9 @@ int find_threaded_sides([[maybe_unused]] const typename Target::execution_space&
     const double round_off = 100 * Limits<typename Target::value_type>::epsilon *
                              *std::max_element(component, component + 3);
     for (int side = 0; side < Sides::count; ++side) {
-      const double least = std::max(tail_share * component[side / 2 % 3], round_off);
+      const double across = is_curved<Eq> ? *std::max_element(component, component + Eq::dimension)
+                                          : component[side / 2 % 3];
+      const double least = std::max(tail_share * across, round_off);
       if (found.values[FieldStrengths::normal + side] > least) threaded |= 1 << side;
     }
   }

@@ -1,24 +1,8 @@
 #pragma once
 
-#include <crkfr/kernels/detail/faces/sharp_flux.hpp>
-#include <crkfr/kernels/detail/fields/fields.hpp>
-#include <crkfr/kernels/detail/limiting/edges.hpp>
+#include <crkfr/kernels/detail/faces/face_sides.hpp>
 
 namespace crkfr::detail {
-
-/// What the face kernels read and write.
-template <class Eq, class Target>
-struct FaceFields {
-  using L = Layout<Eq>;
-
-  typename Target::real_type dt;
-  In<Target, L::Trace::size> traces;
-  In<Target, L::SubcellTrace::size> subcell_traces;
-  In<Target, L::Blend::size> blend;
-  EdgeNodes<Eq, Target> nodes;
-  Out<Target, L::M::face_size> face_fluxes;
-  Out<Target, L::M::face_size> subcell_fluxes;
-};
 
 /// The lower faces of a batch along one axis, of which some have a troubled element. Blends their
 /// high-order flux with the subcell flux, and limits it so that the subcells stay admissible.
@@ -71,16 +55,23 @@ struct TroubledFaces {
                          2 * axis + 1 - side, point);
   }
 
-  /// The state of the subcell scheme. An element that is not troubled has only its node to offer,
-  /// or under the sharp limiter its time-averaged trace, which is as accurate as a reconstruction.
-  [[nodiscard]] CRKFR_FUNCTION State subcell_state(int side, int point) const {
-    State state = load<M::state_size>(in.subcell_traces, side, point);
-    Mask lacks = is_troubled() && !is_troubled(side);
-    if (scheme.options.is_sharp && any(lacks)) {
-      state = select(lacks, load<M::state_size>(in.traces, side, point), state);
-      lacks = lacks && !scheme.model.is_admissible(state);
+  struct Side {
+    const TroubledFaces& faces;
+    int side;
+
+    template <int Count, int Components>
+    [[nodiscard]] CRKFR_FUNCTION auto load(const In<Target, Components>& field, int point) const {
+      return faces.template load<Count>(field, side, point);
     }
-    return any(lacks) ? select(lacks, node(side, point), state) : state;
+    [[nodiscard]] CRKFR_FUNCTION State node(int point) const { return faces.node(side, point); }
+  };
+
+  [[nodiscard]] CRKFR_FUNCTION auto direction(int point) const {
+    return scheme.grid.face_direction(batch, 2 * axis, point);
+  }
+
+  [[nodiscard]] CRKFR_FUNCTION State subcell_state(int side, int point) const {
+    return detail::subcell_state(scheme, in, Side{*this, side}, is_troubled() && !is_troubled(side), point);
   }
 
   /// The weight that `candidate` may have beside `safe`. Both sides get the smaller one, which
@@ -90,25 +81,9 @@ struct TroubledFaces {
     Value theta = 1;
     for (int side = 0; side < 2; ++side) {
       if (!any(is_at_risk(side))) continue;
-      const auto own = load<SubcellTrace::size>(in.subcell_traces, side, point);
-      const State state = slice<M::state_size>(own);
-      const auto outermost = [&](const Flux& face) {
-        const auto seen = along<M::dimension>(
-            axis, [&](int d) { return scheme.model.seen_from(d, state, M::flux_for(side, face)); });
-        return replaced(state, slice<variables>(own, SubcellTrace::base) +
-                                   (2 * side - 1) * own[SubcellTrace::courant] * seen);
-      };
-      const State safe_update = outermost(safe);
-      const State update = outermost(candidate);
-      const auto share = [&](const State& reference) {
-        return share_for_all(scheme.model, safe_update, update, reference, is_at_risk(side));
-      };
-      // The first-order flux smears a contact, so the sharp limiter takes its floors from the state
-      // before the step: from the face, or from the node if those are lower.
-      Value own_share = share(scheme.options.is_sharp ? state : safe_update);
-      if (scheme.options.is_sharp && any(own_share < 1))
-        own_share = max(own_share, share(node(side, point)));
-      theta = min(theta, own_share);
+      theta = min(theta, share_for_subcell(scheme, in, Side{*this, side}, side, is_at_risk(side),
+                                           direction(point), point, M::flux_for(side, safe),
+                                           M::flux_for(side, candidate)));
     }
     return theta;
   }
@@ -117,7 +92,7 @@ struct TroubledFaces {
   /// larger one, since the polynomial of a shore is of no use.
   [[nodiscard]] CRKFR_FUNCTION Flux blended(int point, const Flux& high) const {
     const Flux low =
-        subcell_flux(scheme.model, axis, subcell_state(0, point), subcell_state(1, point), dt);
+        subcell_flux(scheme.model, direction(point), subcell_state(0, point), subcell_state(1, point), dt);
     const Value low_share = M::has_bed ? max(alpha[0], alpha[1]) : 0.5 * sum(alpha);
     const Value high_share = select(is_finite(high), 1 - low_share, Value(0));
     const Flux flux = mix(low, high, select(is_troubled(), high_share, Value(1)));
@@ -134,7 +109,7 @@ struct TroubledFaces {
       const Value own = load<1>(in.subcell_traces, side, point, SubcellTrace::guard)[0];
       guard = max(select(is_troubled(side), own, Value(0)), guard);
     });
-    const Flux low = sharp_flux(model, axis, model.primitive_state(subcell_state(0, point)),
+    const Flux low = sharp_flux(model, direction(point), model.primitive_state(subcell_state(0, point)),
                                 model.primitive_state(subcell_state(1, point)), guard, dt);
     const Value least = min(alpha[0], alpha[1]);
     const Value most = max(alpha[0], alpha[1]);
@@ -162,9 +137,9 @@ struct TroubledFaces {
     unrolled<2>([&](int side) {
       traces[side] = load<M::state_size>(in.traces, side, point);
       excess = excess + load<variables>(in.traces, side, point, L::Trace::flux) -
-               model.f(axis, traces[side]);
+               model.f(direction(point), traces[side]);
     });
-    const Flux solved = sharp_flux(model, axis, model.primitive_state(traces[0]),
+    const Flux solved = sharp_flux(model, direction(point), model.primitive_state(traces[0]),
                                    model.primitive_state(traces[1]), guard, dt);
     const Mask usable = model.is_admissible(traces[0]) && model.is_admissible(traces[1]);
     const auto flux = [&](int side) {
@@ -176,7 +151,7 @@ struct TroubledFaces {
                   replaced(M::flux_for(1, rusanov_flux), flux(1)));
     } else if constexpr (M::solves_for_g) {
       const auto defect =
-          slice<M::g_size>(rusanov_flux, variables) - model.g(axis, 0.5 * (traces[0] + traces[1]));
+          slice<M::g_size>(rusanov_flux, variables) - model.g(direction(point), 0.5 * (traces[0] + traces[1]));
       return join(flux(0), slice<M::g_size>(solved, variables) + defect);
     } else {
       return replaced(rusanov_flux, flux(0));
@@ -193,7 +168,7 @@ struct TroubledFaces {
       fluxes = {mix(safe, fluxes.lifted, theta), mix(safe, fluxes.shared, theta)};
       is_open = theta < 1;
       if (retreat > 0) return;
-      safe = subcell_flux(scheme.model, axis, node(0, point), node(1, point), dt);
+      safe = subcell_flux(scheme.model, direction(point), node(0, point), node(1, point), dt);
     }
   }
 };

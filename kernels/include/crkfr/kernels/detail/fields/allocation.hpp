@@ -24,6 +24,9 @@ Settings checked_settings(const Model<Eq>& model, const Mesh& mesh, const Settin
   if (!mesh.solids().empty() && !has_flips_at_wall<Eq>) {
     throw std::invalid_argument("solid boxes need walls, and this equation has none");
   }
+  if (is_curved<Eq> && settings.degree == 0) {
+    throw std::invalid_argument("a curved mesh needs a degree of at least 1");
+  }
   for (const int v : settings.limiter.indicator_variables) {
     if (v < equation_indicator || v >= Eq::variables) {
       throw std::invalid_argument("the indicator asks for variable " + std::to_string(v) +
@@ -100,7 +103,7 @@ Fields<Eq, Target> make_fields(Storage<typename Target::execution_space>& storag
 
 /// The bytes per element of the fields and the mesh tables, without ghosts and given functions.
 template <class Eq, class Target>
-double bytes_per_element(const Settings& settings) {
+double bytes_per_element(const Settings& settings, bool curved) {
   constexpr int dim = Eq::dimension;
   double values = dim + 1;
   each_field<Eq, Target>(
@@ -108,20 +111,11 @@ double bytes_per_element(const Settings& settings) {
       [&]<class Field>(Field Fields<Eq, Target>::*, const char*, int per_batch, int points, bool) {
         values += Field::components * per_batch * points;
       });
-  constexpr double tables = 2 * dim * (2 * sizeof(int) + sizeof(double)) + sizeof(std::int64_t);
+  const Shape<dim> shape(settings.degree + 1);
+  // Metrics and normals, and positions on the host.
+  if (curved) values += (dim * dim + 2 + dim) * shape.nodes() + 2 * dim * dim * shape.lines();
+  constexpr double tables = 2 * dim * (2 * sizeof(int) + sizeof(double)) + 3 * sizeof(std::int64_t);
   return values * sizeof(typename Target::real_type) + tables;
-}
-
-inline double largest_inverse_width(const Mesh& mesh) {
-  double total = 0;
-  for (int d = 0; d < mesh.dimension(); ++d) {
-    double narrowest = mesh.axis(d).width(0);
-    for (std::int64_t i = 1; i < mesh.axis(d).elements(); ++i) {
-      narrowest = std::min(narrowest, mesh.axis(d).width(i));
-    }
-    total += 1 / narrowest;
-  }
-  return total;
 }
 
 }  // namespace crkfr::detail

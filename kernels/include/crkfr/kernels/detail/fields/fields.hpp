@@ -143,6 +143,9 @@ struct Fields {
   /// The StageVerdict of each element.
   Of<1> unsolved{};
 
+  /// With a forest only: see parcels.hpp.
+  Of<M::variables> shifts{};
+
   // With a limiter only.
   Of<L::Blend::size> blend{};
   /// The subcell update, first without its element faces.

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <crkfr/core/detail/connectivity.hpp>
+#include <crkfr/core/detail/geometry.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
 #include <crkfr/kernels/detail/fields/sampling.hpp>
 #include <crkfr/kernels/settings.hpp>
 
 #include <algorithm>
-#include <array>
 #include <vector>
 
 namespace crkfr::detail {
@@ -70,21 +69,29 @@ class Inputs {
  public:
   using AnySampler = Sampler<dim, Target>;
 
-  Inputs(const Space& space, const Connectivity& tables, const Settings& settings)
+  /// Follows the tables and the geometry, if `locate` is called after each change of theirs.
+  Inputs(const Roots& roots, const Connectivity& tables, const Geometry& geometry, const Settings& settings)
       : tables_(tables),
+        geometry_(geometry),
         nodes_(quadrature(settings.points, settings.degree + 1).nodes),
-        gauss_nodes_(quadrature(Points::gauss, settings.degree + 1).nodes),
-        device_sites_(host_sites()) {
+        gauss_nodes_(quadrature(Points::gauss, settings.degree + 1).nodes) {
+    for (int boundary = 0; boundary < roots.boundaries(); ++boundary) {
+      sides.push_back(of_kind(roots.is_solid(boundary) ? BoundaryKind::wall : BoundaryKind::outflow));
+    }
+  }
+
+  void locate([[maybe_unused]] const Space& space) {
+    device_sites_ = host_sites();
     if constexpr (!Target::on_host) {
       const auto upload = [&](const char* name, const auto& values) {
         return storage_.upload(space, name, values.data(), values.size());
       };
-      device_sites_.lower_edges = upload("lower_edges", tables.lower_edges);
-      device_sites_.widths = upload("widths", tables.widths);
-      device_sites_.ghost_sides = upload("ghost_sides", tables.ghost_sides);
+      device_sites_.lower_edges = upload("lower_edges", tables_.lower_edges);
+      device_sites_.widths = upload("widths", tables_.widths);
+      device_sites_.ghost_sides = upload("ghost_sides", tables_.ghost_sides);
       device_sites_.nodes = upload("nodes", nodes_);
+      device_sites_.positions = upload("positions", geometry_.positions);
     }
-    sides.fill(of_kind(BoundaryKind::outflow));
   }
 
   static AnySampler of_kind(BoundaryKind kind) {
@@ -101,8 +108,10 @@ class Inputs {
             nodes_.data(),
             Shape<dim>(static_cast<int>(nodes_.size())),
             tables_.batches,
-            Target::lanes};
+            Target::lanes,
+            geometry_.positions.empty() ? nullptr : geometry_.positions.data()};
   }
+  [[nodiscard]] const Sites<dim>& device_sites() const { return device_sites_; }
 
   void sample(const Space& space, const AnySampler& sampler, const AnyField<Value>& rows,
               BatchRange batches, double time) const {
@@ -116,10 +125,8 @@ class Inputs {
     const BatchRange all{0, tables_.batches};
     const int stage_times = scheme.options.stages + 1;
     const auto prepare = [&](auto& samples, const char* name, int times, int rows, int points) {
-      if (samples.times != times) {
-        const auto count = std::int64_t{times} * rows * samples.field.components * points;
-        samples.field = {storage_.template allocate<Value>(space, name, count), points};
-      }
+      const auto count = std::int64_t{times} * rows * samples.field.components * points;
+      samples.field = {storage_.template allocate<Value>(space, name, count), points};
       samples.times = times;
       samples.rows = rows;
     };
@@ -151,9 +158,8 @@ class Inputs {
     prepare(fields.boundary, "boundary", unsteady ? shape.length() + 2 : 1,
             tables_.boundary_batches, shape.lines());
     for (int slot = 0; slot < fields.boundary.times; ++slot) {
-      sample_ghosts(space, fields, of_kind(BoundaryKind::wall), tables_.solid_faces, slot, time);
-      for (int side = 0; side < 2 * dim; ++side) {
-        sample_ghosts(space, fields, sides[side], tables_.domain_sides[side], slot, time);
+      for (int side = 0; side < std::ssize(sides); ++side) {
+        sample_ghosts(space, fields, sides[side], tables_.boundaries[side], slot, time);
       }
     }
   }
@@ -186,13 +192,18 @@ class Inputs {
       copy_coefficients(space, scheme, fields, fields.next);
       if constexpr (M::has_bed) sample_boundary_coefficients(space, fields, start);
     }
+    sample_sides(space, fields, start, dt, end);
+  }
+
+  void sample_sides(const Space& space, const Fields<Eq, Target>& fields, double start, double dt,
+                    double end) const {
     const int last = fields.boundary.times - 1;
-    for (int side = 0; side < 2 * dim; ++side) {
+    for (int side = 0; side < std::ssize(sides); ++side) {
       for (int slot = 0; slot <= last && sides[side].unsteady(); ++slot) {
         const double time = slot == 0      ? start
                             : slot == last ? end
                                            : start + gauss_nodes_[slot - 1] * dt;
-        sample_ghosts(space, fields, sides[side], tables_.domain_sides[side], slot, time);
+        sample_ghosts(space, fields, sides[side], tables_.boundaries[side], slot, time);
       }
     }
   }
@@ -200,7 +211,8 @@ class Inputs {
   AnySampler forcing;
   AnySampler gravity;
   AnySampler coefficients;
-  std::array<AnySampler, 2 * dim> sides;
+  /// For each of the roots' boundaries.
+  std::vector<AnySampler> sides;
 
  private:
   static int times_of(const AnySampler& sampler, int if_unsteady) {
@@ -239,10 +251,11 @@ class Inputs {
   }
 
   const Connectivity& tables_;
+  const Geometry& geometry_;
   std::vector<double> nodes_;
   std::vector<double> gauss_nodes_;
   Storage<Space> storage_;
-  Sites<dim> device_sites_;
+  Sites<dim> device_sites_{};
 };
 
 }  // namespace crkfr::detail

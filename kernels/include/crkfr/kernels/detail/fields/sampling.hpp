@@ -24,8 +24,14 @@ struct Sites {
   Shape<Dim> shape;
   int batches;
   int lanes;
+  /// For a curved mesh, in place of edges and widths: see Geometry.
+  const double* positions = nullptr;
 
   [[nodiscard]] CRKFR_FUNCTION Coordinates position(int slot, int point) const {
+    if (positions != nullptr) {
+      const double* x = positions + (std::int64_t{slot} * shape.nodes() + point) * Dim;
+      return make_vec<3>([&](int axis) { return axis < Dim ? x[axis] : 0.0; });
+    }
     const int ghost = slot / lanes - batches;
     const int side = ghost < 0 ? -2 : ghost_sides[ghost];
     const int node = ghost < 0 ? point : shape.node(side / 2, point, 0);

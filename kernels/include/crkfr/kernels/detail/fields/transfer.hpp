@@ -16,8 +16,11 @@ struct Strided {
   T* data;
   Vec<std::int64_t, 3> extents;
   Vec<std::int64_t, 3> strides;
+  /// The element of each slot, unless they are the same.
+  const int* elements = nullptr;
 
-  CRKFR_FUNCTION T& operator()(std::int64_t element, int point, int component) const {
+  CRKFR_FUNCTION T& operator()(std::int64_t slot, int point, int component) const {
+    const std::int64_t element = elements == nullptr ? slot : elements[slot];
     return data[element * strides[0] + point * strides[1] + component * strides[2]];
   }
 };
@@ -126,6 +129,29 @@ void export_primitive(const Space& space, const Model<Eq>& model, const AnyField
                       const Strided<T>& to, int first) {
   Kokkos::parallel_for("crkfr::export", light_range(space, to.extents[0] * field.points),
                        PrimitiveExportKernel<Eq, Value, T>{field, to, first, model});
+}
+
+/// Adds `factor` times an element's shifts to the components of a field from `first` on.
+template <class Value>
+struct ShiftKernel {
+  AnyField<Value> field;
+  AnyField<Value> shifts;
+  int first;
+  int count;
+  typename Value::real_type factor;
+
+  KOKKOS_FUNCTION void operator()(std::int64_t index) const {
+    const std::int64_t slot = index / field.points;
+    for (int c = 0; c < count; ++c) {
+      field(slot, first + c, static_cast<int>(index % field.points)) += factor * shifts(slot, c, 0);
+    }
+  }
+};
+
+template <class Space, class Value>
+void shift_field(const Space& space, int elements, const ShiftKernel<Value>& kernel) {
+  if (kernel.shifts.data == nullptr) return;
+  Kokkos::parallel_for("crkfr::shift", light_range(space, std::int64_t{elements} * kernel.field.points), kernel);
 }
 
 /// Derives the auxiliary variables from the others.

@@ -60,16 +60,9 @@ struct BlendingKernel {
       unrolled<M::constraint_count>(
           [&](int k) { at_risk = at_risk || (is_warm && lower[k] < jump_share * between[k]); });
       if (!options.is_sharp) continue;
-      // In smooth flow the means differ by about as much as each element varies within.
-      const auto other_sensed = sensed(model, other_mean);
-      const auto excess = [&](const auto& inverse) {
-        return relative_square(other_sensed - own_sensed, inverse) -
-               4 * (own[Summary::slope] + other[Summary::slope]);
-      };
-      // The larger sizes of the two count, but those of the neighbour are seldom needed.
-      if (!any(excess(inverse_scale) > 0.5 * least_jump * least_jump)) continue;
-      unexplained =
-          max(excess(min(inverse_scale, inverse_scales(scheme, other_sensed))), unexplained);
+      const Value slopes = own[Summary::slope] + other[Summary::slope];
+      unexplained = max(unexplained_jump(scheme, own_sensed, inverse_scale, sensed(model, other_mean),
+                                         slopes, 0.5 * least_jump * least_jump), unexplained);
     }
 
     if (options.smooths_alpha) alpha = max(alpha, 0.5 * nearby_alpha);

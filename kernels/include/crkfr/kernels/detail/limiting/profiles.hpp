@@ -177,8 +177,8 @@ class Profiles {
       if constexpr (M::has_bed) slopes = without_dams(slopes, stencil, own[0]);
       (s_.slopes + axis).store(node, slopes);
       if constexpr (offers_shock_strength<Eq>) {
-        strength = max(strength, along<dim>(axis, [&](int d) {
-                         return work_.model.equation.shock_strength(d, below, above);
+        strength = max(strength, along<dim>(work_.direction(axis, node), [&](const auto& d) {
+                         return work_.model.shock_strength(d, below, above);
                        }));
       }
     }
@@ -218,12 +218,13 @@ class Profiles {
       if (work_.fields.gravity.times > 0) rate = rate + work_.gravity_source(node, u);
     }
     unrolled<dim>([&](int axis) {
+      const auto n = work_.direction(axis, node);
       const auto change =
-          model.flux(axis, face_state(axis, node, 1)) - model.flux(axis, face_state(axis, node, 0));
+          model.flux(n, face_state(axis, node, 1)) - model.flux(n, face_state(axis, node, 0));
       rate =
-          rate - work_.inverse_widths[axis] *
+          rate - work_.stretch(axis, node) *
                      work_.scheme.grid.basis().inverse_weights[work_.shape.position(axis, node)] *
-                     model.contract(axis, u, change);
+                     model.contract(n, u, change);
     });
     const bool solves = options.has_source && options.is_implicit;
     if (options.has_source && !solves) rate = rate + evaluate_source(model.equation, u);

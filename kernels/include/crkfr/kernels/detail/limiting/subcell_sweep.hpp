@@ -43,9 +43,10 @@ struct SubcellSweep {
       const State a = profiles.on_face(axis, node, 1);
       const State b = profiles.on_face(axis, node + stride, 0);
       const Value guard = max(profiles.guard(node), profiles.guard(node + stride));
+      const auto n = work.face_direction(axis, node, 1);
       s.fluxes.store(node, profiles.in_primitives()
-                               ? sharp_flux(work.model, axis, a, b, guard, work.dt)
-                               : subcell_flux(work.model, axis, a, b, work.dt));
+                               ? sharp_flux(work.model, n, a, b, guard, work.dt)
+                               : subcell_flux(work.model, n, a, b, work.dt));
     });
 
     const bool at_risk = M::constraint_count > 0 && crew.needs(work.is_at_risk());
@@ -68,7 +69,7 @@ struct SubcellSweep {
                      Vec<Value, 1>{profiles.guard(node)}),
                 L::SubcellTrace::state);
         if (at_risk)
-          publish(outermost(node, end, lengthening * courant(node), change), L::SubcellTrace::base);
+          publish(outermost(node, end, lengthening * courant(node), on_its_own(node, change)), L::SubcellTrace::base);
       }
     });
     crew.sync();
@@ -84,7 +85,7 @@ struct SubcellSweep {
   }
 
   [[nodiscard]] CRKFR_FUNCTION Value courant(int node) const {
-    return work.dt * work.inverse_widths[axis] *
+    return work.dt * work.stretch(axis, node) *
            work.scheme.grid.basis().inverse_weights[work.shape.position(axis, node)];
   }
 
@@ -104,11 +105,28 @@ struct SubcellSweep {
     // On an element face, stand in the value at which `seen_from` that face is zero.
     const auto flux = [&](int end) {
       return p == end * last
-                 ? join(Variables{}, work.model.g(axis, profiles.face_state(axis, node, end)))
+                 ? join(Variables{}, work.model.g(work.direction(axis, node), profiles.face_state(axis, node, end)))
                  : s.fluxes.template load<M::flux_size>(node - (1 - end) * stride,
                                                         M::part_for(1 - end));
     };
-    return work.model.contract(axis, profiles.middle(axis, node), flux(1) - flux(0));
+    const State middle = profiles.middle(axis, node);
+    if constexpr (M::is_curved) {
+      return work.model.seen_from(work.face_direction(axis, node, 1), middle, flux(1)) -
+             work.model.seen_from(work.face_direction(axis, node, 0), middle, flux(0));
+    } else {
+      return work.model.contract(axis, middle, flux(1) - flux(0));
+    }
+  }
+
+  /// The change in the update along this axis alone. The two faces of a curved subcell differ, so
+  /// it leaves out what the node's own flux does through them, which cancels over the axes.
+  [[nodiscard]] CRKFR_FUNCTION Variables on_its_own([[maybe_unused]] int node, const Variables& change) const {
+    if constexpr (M::is_curved) {
+      const auto gap = work.face_direction(axis, node, 1) - work.face_direction(axis, node, 0);
+      return change - work.model.f(gap, work.u.load(node));
+    } else {
+      return change;
+    }
   }
 
   /// The base and the Courant number of a SubcellTrace. A subcell with two element faces gives
@@ -144,14 +162,15 @@ struct SubcellSweep {
     const M& model = work.model;
     work.crew.each(work.shape.nodes(), [&](int node) {
       const State u = work.u.load(node);
-      Variables change = inner_change(node);
+      Variables change = on_its_own(node, inner_change(node));
       for (int end = 0; end < 2; ++end) {
         if (work.shape.position(axis, node) != end * last) continue;
         const State other = work.beyond(axis, work.shape.line(axis, node), end);
+        const auto n = work.face_direction(axis, node, end);
         const auto safe =
-            subcell_flux(model, axis, end == 0 ? other : u, end == 0 ? u : other, work.dt);
+            subcell_flux(model, n, end == 0 ? other : u, end == 0 ? u : other, work.dt);
         add_scaled(change, 2 * end - 1,
-                   model.seen_from(axis, profiles.face_state(axis, node, end),
+                   model.seen_from(n, profiles.face_state(axis, node, end),
                                    M::flux_for(1 - end, safe)));
       }
       const State updated = replaced(u, slice<variables>(u) - lengthening * courant(node) * change);
@@ -167,7 +186,7 @@ struct SubcellSweep {
       const auto unsafe = line_is_unsafe(node);
       if (!any(unsafe)) return;
       const auto safe =
-          subcell_flux(model, axis, work.u.load(node), work.u.load(node + stride), work.dt);
+          subcell_flux(model, work.face_direction(axis, node, 1), work.u.load(node), work.u.load(node + stride), work.dt);
       s.fluxes.store(node, select(unsafe, safe, s.fluxes.load(node)));
     });
     return true;

@@ -36,6 +36,8 @@ struct SubcellWork {
   Value dt;
   Block<Value, M::state_size> u;
   Vec<Value, dim> inverse_widths;
+  /// On a curved mesh, the normal along each axis and then 1 / J.
+  Block<Value, dim * dim + 1> metrics;
   M model = scheme.model;
   Shape<dim> shape = scheme.grid.shape;
   Vec<Value, Blend::size> blend = of_elements<Blend::size>(fields.blend);
@@ -48,6 +50,41 @@ struct SubcellWork {
 
   [[nodiscard]] CRKFR_FUNCTION auto is_at_risk() const {
     return blend[Blend::treatment] >= Treatment::at_risk;
+  }
+
+  /// Copies a node to scratch.
+  CRKFR_FUNCTION void fetch(int node) const {
+    u.store(node, of_elements<M::state_size>(fields.old.of_elements, node));
+    if constexpr (M::is_curved) {
+      unrolled<dim>([&](int axis) {
+        metrics.store(node, scheme.grid.direction(slots, axis, node), axis * dim);
+      });
+      metrics(dim * dim, node) = scheme.grid.stretch(slots, 0, node);
+    }
+  }
+
+  // As those of the Grid.
+  [[nodiscard]] CRKFR_FUNCTION auto direction(int axis, [[maybe_unused]] int node) const {
+    if constexpr (M::is_curved) {
+      return metrics.template load<dim>(node, axis * dim);
+    } else {
+      return axis;
+    }
+  }
+  [[nodiscard]] CRKFR_FUNCTION Value stretch(int axis, int node) const {
+    return M::is_curved ? metrics(dim * dim, node) : inverse_widths[axis];
+  }
+
+  /// On the lower (0) or upper (1) face of a subcell. These normals close every subcell.
+  [[nodiscard]] CRKFR_FUNCTION auto face_direction(int axis, [[maybe_unused]] int node,
+                                                   [[maybe_unused]] int end) const {
+    if constexpr (M::is_curved) {
+      const int p = shape.position(axis, node);
+      return along_line(scheme.grid.basis().to_subcell_edge[p + end], shape,
+                        [&](int q) { return direction(axis, node + (q - p) * shape.stride(axis)); });
+    } else {
+      return axis;
+    }
   }
 
   /// The node of the neighbour that continues a line beyond one of its ends.

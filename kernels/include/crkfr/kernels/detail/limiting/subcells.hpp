@@ -24,6 +24,7 @@ struct SubcellKernel {
 
   struct Scratch {
     Block<Value, M::state_size> u;
+    decltype(Work::metrics) metrics;
     typename Profiles<Eq, Target>::Scratch profiles;
     typename Sweep::Scratch sweep;
   };
@@ -31,6 +32,7 @@ struct SubcellKernel {
   CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
     const int nodes = scheme.grid.shape.nodes();
     return {arena.template take<M::state_size>(nodes),
+ arena.template take<M::dimension * M::dimension + 1>(nodes, M::is_curved ? 1 : 0),
             {arena, nodes, scheme.options.reconstructs},
             {arena, nodes}};
   }
@@ -68,11 +70,9 @@ struct SubcellKernel {
     const int nodes = scheme.grid.shape.nodes();
     const auto inverse_widths =
         make_vec<M::dimension>([&](int axis) { return scheme.grid.inverse_width(slots, axis); });
-    const Work work{scheme, fields, crew, slots, Value(dt), s.u, inverse_widths};
+    const Work work{scheme, fields, crew, slots, Value(dt), s.u, inverse_widths, s.metrics};
     const Profiles<Eq, Target> profiles(work, s.profiles);
-    crew.each(nodes, [&](int node) {
-      s.u.store(node, work.template of_elements<M::state_size>(fields.old.of_elements, node));
-    });
+    crew.each(nodes, [&](int node) { work.fetch(node); });
     profiles.template reconstruct<WithGravity>();
     crew.each(nodes, [&](int node) {
       auto known = s.u.template load<M::variables>(node);

@@ -59,15 +59,30 @@ class SerialStages {
     Variables total = slopes_.template load<variables>(node);
     const State u = work.s.stage.load(node);
     unrolled<dim>([&](int axis) {
-      const auto dg = slopes_.template load<M::g_size>(node, g_offset(axis));
-      total = work.model.contract(axis, u, join(total, dg));
+      total = work.model.contract(axis, u, join(total, g_slope(work, axis, node)));
     });
-    return total;
+    return M::is_curved ? work.scheme.grid.stretch(work.batch, 0, node) * total : total;
+  }
+
+  /// Along an axis of space. On a curved mesh it is J times that, as the divergence is.
+  [[nodiscard]] CRKFR_FUNCTION auto g_slope(const Work& work, int d, int node) const {
+    constexpr int size = M::axis_g_size;
+    if constexpr (M::is_curved) {
+      Vec<Value, size> slope{};
+      unrolled<dim>([&](int axis) {
+        add_scaled(slope, work.scheme.grid.direction(work.batch, axis, node)[d],
+                   slopes_.template load<size>(node, g_offset(axis) + d * size));
+      });
+      return slope;
+    } else {
+      return slopes_.template load<size>(node, g_offset(d));
+    }
   }
 
   CRKFR_FUNCTION void add_gravity(const Work& work, int i) const {
     for (int node = 0; node < work.shape.nodes(); ++node) {
-      slopes_.add(node, Value(-1), work.gravity_source(i, node));
+      const Value factor = M::is_curved ? -1 / work.scheme.grid.stretch(work.batch, 0, node) : Value(-1);
+      slopes_.add(node, factor, work.gravity_source(i, node));
     }
   }
 
@@ -76,11 +91,12 @@ class SerialStages {
     const int end = first + work.shape.stride(plane_axes);
     const auto store_fluxes = [&](int node, const State& u) {
       unrolled<dim>([&](int axis) {
-        const Variables f = work.model.f(axis, u);
+        const auto n = work.scheme.grid.direction(work.batch, axis, node);
+        const Variables f = work.model.f(n, u);
         if (axis == 0) slopes_.store(node, f);
         if (axis == 1) y_fluxes_.store(node - first, f);
         if (axis == 2) z_fluxes_.store(node, f);
-        slopes_.store(node, work.model.g(axis, u), g_offset(axis));
+        slopes_.store(node, work.model.g(n, u), g_offset(axis));
       });
     };
 
@@ -112,8 +128,7 @@ class SerialStages {
     const auto& grid = work.scheme.grid;
     static_assert(most_line_nodes == 6);
     with_length<6, 5, 4, 3, 2, 1>(work.shape, [&]<class Fixed>(const Fixed& shape) {
-      const LineOperator<Value, Fixed::fixed> along(grid.basis(),
-                                                    grid.inverse_width(work.batch, axis), weight);
+      const LineOperator<Value, Fixed::fixed> along(grid.basis(), M::is_curved ? Value(1) : grid.inverse_width(work.batch, axis), weight);
       const auto traces =
           Block<Value, variables>{work.s.flux_traces.data, shape.lines()} + 2 * axis;
       for (int line = first; line < first + count; ++line) {
@@ -137,6 +152,7 @@ class SerialStages {
     }
     for (int p = axis; p < shape.length() && i < 2; p += dim) {
       const int node = line * shape.length() + p;
+      if (i == 1) work.scheme.grid.prefetch(work.upcoming, node);
       i == 0 ? fields.old[work.upcoming].prefetch(node) : fields.next[work.upcoming].prefetch(node);
     }
   }

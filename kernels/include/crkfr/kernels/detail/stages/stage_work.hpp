@@ -113,8 +113,9 @@ struct StageWork {
   CRKFR_FUNCTION void open_face(int axis, int line, int end) const {
     const State u = trace(scheme.grid, shape, old, axis, line, end);
     const Value weight = plan.starts_from_old ? plan.averaging[0] : Real(0);
+    const auto n = scheme.grid.face_direction(batch, 2 * axis + end, line);
     (published + (2 * axis + end))
-        .store(line, join(weight * join(u, model.f(axis, u)), model.speeds(axis, u)));
+        .store(line, join(weight * join(u, model.f(n, u)), model.speeds(n, u)));
     (s.flux_traces + (2 * axis + end)).store(line, Variables{});
     (s.g_traces + (2 * axis + end)).store(line, Vec<Value, M::nonlinear_g_size>{});
   }
@@ -128,7 +129,8 @@ struct StageWork {
     const auto face = published + (2 * axis + end);
     const State u = trace(scheme.grid, shape, s.stage, axis, line, end);
     face.add(line, weight, u, Trace::state);
-    if (scheme.options.evaluates_face_flux) face.add(line, weight, model.f(axis, u), Trace::flux);
+    if (!scheme.options.evaluates_face_flux) return;
+    face.add(line, weight, model.f(scheme.grid.face_direction(batch, 2 * axis + end, line), u), Trace::flux);
   }
 
   /// Adds the last residual, and the element's own half of the correction terms.
@@ -173,7 +175,7 @@ struct StageWork {
         each_end(crew, 0, scheme.options.extrapolates_g ? shape.lines() : 0,
                  [&](int line, int end) {
                    const auto face = published + (2 * axis + end);
-                   const auto at_trace = model.g(axis, face.template load<M::state_size>(line));
+                   const auto at_trace = model.g(scheme.grid.face_direction(batch, 2 * axis + end, line), face.template load<M::state_size>(line));
                    face.store(line, (s.g_traces + (2 * axis + end)).load(line) - at_trace,
                               Trace::g_defect);
                  });

@@ -45,18 +45,18 @@ class TeamStages {
     const Shape& shape = work.shape;
     const auto& grid = work.scheme.grid;
     crew.each_once(shape.nodes(), [&](int node) {
-      fluxes_.store(node, work.model.flux(axis, work.s.stage.load(node)));
+      fluxes_.store(node, work.model.flux(grid.direction(work.batch, axis, node), work.s.stage.load(node)));
     });
     crew.sync();
 
-    const Value inverse_width = grid.inverse_width(work.batch, axis);
     crew.each_once(shape.nodes(), [&](int node) {
       const int line = shape.line(axis, node);
       const auto slope = along_line(grid.basis().derivative[shape.position(axis, node)], shape,
                                     [&](int p) { return fluxes_.load(shape.node(axis, line, p)); });
-      const auto term = work.model.contract(axis, work.s.stage.load(node), slope);
+      const auto term = work.model.contract(grid.direction(work.batch, axis, node), work.s.stage.load(node), slope);
+      const Value stretch = grid.stretch(work.batch, axis, node);
       residual_.store(
-          node, axis == 0 ? inverse_width * term : residual_.load(node) + inverse_width * term);
+          node, axis == 0 ? stretch * term : residual_.load(node) + stretch * term);
     });
     if (const Value weight = work.plan.averaging[i]; any(weight != 0)) {
       each_end(crew, 0, shape.lines(), [&](int line, int end) {

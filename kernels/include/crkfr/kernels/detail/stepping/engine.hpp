@@ -3,7 +3,9 @@
 #include <crkfr/core/communicator.hpp>
 #include <crkfr/core/detail/connectivity.hpp>
 #include <crkfr/core/detail/halo.hpp>
+#include <crkfr/core/detail/seams.hpp>
 #include <crkfr/core/partition.hpp>
+#include <crkfr/kernels/detail/adaptation/adapter.hpp>
 #include <crkfr/kernels/detail/equilibrium/balance.hpp>
 #include <crkfr/kernels/detail/faces/boundaries.hpp>
 #include <crkfr/kernels/detail/faces/boundary_rates.hpp>
@@ -25,6 +27,7 @@
 #include <crkfr/kernels/settings.hpp>
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -43,38 +46,63 @@ class Engine {
   using Reduced = Reduction<M::constraint_count, M::fraction_count>;
   static_assert(M::fraction_count <= max_mass_fractions, "crkfr: too many mass fractions");
 
-  Engine(const Space& space, const Eq& equation, const Mesh& mesh, const Settings& wanted,
+  Engine(const Space& space, const Eq& equation, Roots mesh, const Settings& wanted,
          std::shared_ptr<Communicator> ranks)
       : communicator(std::move(ranks)),
-        settings(checked_settings(M{equation}, mesh, wanted)),
+        roots(std::move(mesh)),
+        settings(checked_settings(M{equation}, roots.boxes(), wanted)),
         tableau(settings.tableau.value()),
-        partition(mesh, communicator ? communicator->rank() : 0,
-                  communicator ? communicator->size() : 1),
-        tables(partition, Target::lanes),
-        scheme{{equation},
-               {equation},
-               {storage, space, tables, settings.points, settings.degree},
-               make_options(settings)},
-        fields(make_fields(storage, space, scheme)),
-        inputs(space, tables, settings),
-        inverse_width_(largest_inverse_width(mesh)),
+        partition(roots.boxes(), M::is_curved ? 0 : rank(), M::is_curved ? 1 : rank_count()),
+        leaves(M::is_curved ? roots.share(rank(), rank_count()) : Leaves{.total = roots.size()}),
+        tables(M::is_curved ? Connectivity(roots, leaves, Target::lanes) : Connectivity(partition, Target::lanes)),
+        scheme{{equation}, {equation}, {}, make_options(settings)},
+        inputs(roots, tables, geometry, settings),
+        halves_(make_halves<typename Target::real_type>(settings.points, settings.degree + 1)),
         outer_weight_(quadrature(settings.points, settings.degree + 1).weights[0]) {
     // The other variables may have other units than the one that the indicator looks at.
     const bool senses_first = scheme.options.indicator_bits == 1 && !has_indicator<Eq>;
     scheme.options.amplitude_variables = senses_first ? 1 : M::variables;
-    scheme.sides.first_solid_ghost = tables.solid_faces.first;
     for (int d = 0; d < M::dimension; ++d) {
-      scheme.sides.lengths[d] = mesh.axis(d).upper() - mesh.axis(d).lower();
+      scheme.sides.lengths[d] = roots.boxes().axis(d).upper() - roots.boxes().axis(d).lower();
     }
-    using Part = typename HaloExchange<Target>::Part;
-    constexpr int sides = 2 * M::dimension;
-    trace_exchange.connect(space, tables, communicator.get(),
-                           {Part::of(fields.traces, sides), Part::of(fields.subcell_traces, sides),
-                            Part::of(fields.blend, 1)});
-    if (scheme.options.limited) {
-      summary_exchange_.connect(space, tables, communicator.get(),
-                                {Part::of(fields.summaries, 1), Part::of(fields.edges, 0), Part{}});
+    lay_out(space);
+  }
+
+  /// The state is lost.
+  void set_leaves(const Space& space, const Leaves& next) {
+    tables = Connectivity(roots, next, Target::lanes);
+    leaves = next;
+    lay_out(space);
+  }
+
+  [[nodiscard]] bool has_leaves() const { return M::is_curved || adapter != nullptr; }
+
+  /// Of the elements, on the device.
+  const double* volumes(const Space& space) {
+    if (volumes_ == nullptr) {
+      volumes_ = storage.upload(space, "volumes", geometry.volumes.data(), geometry.volumes.size());
     }
+    return volumes_;
+  }
+
+  void sample_inputs(const Space& space) { inputs.reset(space, scheme, fields, progress.time); }
+
+  /// To a bed that has just been sampled. An equilibrium takes the shifts itself, if there is one.
+  void apply_shifts([[maybe_unused]] const Space& space) {
+    if constexpr (M::has_bed) {
+      if (balance || inputs.coefficients.unsteady()) return;
+      for (const auto& state : {fields.u, fields.next}) {
+        shift_field(space, tables.elements,
+                    ShiftKernel<typename Target::value_type>{state.any(), fields.shifts.any(), M::bed, 1, -1});
+      }
+    }
+  }
+
+  /// Begins a run from the present state.
+  void start(const Space& space, double time) {
+    progress = {.time = time};
+    is_steered = false;
+    adopt_state(space, true);
   }
 
   /// Takes the diagnostics of a state that came from outside. `fresh` marks the start of a run.
@@ -83,7 +111,8 @@ class Engine {
     scheme.sides.probed = 0;
     scheme.options.probes_reaction = false;
     scheme.options.has_source = scheme.given_model.source_is_active();
-    inputs.reset(space, scheme, fields, progress.time);
+    sample_inputs(space);
+    apply_shifts(space);
     if constexpr (M::auxiliaries > 0) {
       if (fresh) {
         launch_crews<Target>("crkfr::auxiliaries", space, tables.batches, scheme.grid.shape.nodes(),
@@ -99,19 +128,20 @@ class Engine {
     if constexpr (M::fraction_count > 0) adopt_fraction_ranges(space);
     diagnose_present(space, false);
     scheme.options.tolerates_nothing = false;
-    const Reduced found = collect(space);
-    if (const std::string fault = fault_in(space, found, false); !fault.empty()) {
-      throw SolverError(
-          (fresh ? "initial data: " : "state at t = " + to_text(progress.time) + ": ") + fault);
-    }
+    const Reduced found = checked(space, fresh ? "initial data" : "state at t = " + to_text(progress.time));
     if (progress.threaded_sides < 0) {
       progress.threaded_sides = find_threaded_sides(space, scheme, fields, communicator.get());
     }
     scheme.sides.threaded = progress.threaded_sides;
     report = {};
-    remember(found);
-    if (balance) balance->adopt(space);
-    diagnosed = true;
+    entered_ = 0;
+    settle_on(space, found);
+  }
+
+  /// The same in the middle of a run, for a state that has been carried to new leaves.
+  void adopt_carried_state(const Space& space) {
+    diagnose_present(space, true);
+    settle_on(space, checked(space, "after adapting the mesh at t = " + to_text(progress.time)));
   }
 
   [[nodiscard]] double step_limit() const { return std::min(wave_limit(), source_limit()); }
@@ -156,23 +186,37 @@ class Engine {
     if constexpr (M::fraction_count > 0) follow_fractions();
     if constexpr (has_begin_step<Eq>) scheme.model.equation.begin_step(rates());
     scheme.options.probes_reaction = watches_reaction && progress.steps % 8 == 0;
-    aim_wave_probe(scheme, progress.steps, report, present_.values[Reduced::wave_rate]);
+    aim_wave_probe(scheme, progress.steps, entered_, present_.values[Reduced::wave_rate]);
     inputs.advance(space, scheme, fields, tableau, progress.time, dt, end);
     if (balance) balance->begin_step(space);
   }
 
-  void start_blending(const Space& space) {
-    if (!scheme.options.limited) return;
-    launch_edges(space, scheme, fields);
-    launch_boundaries(space, scheme, fields, GhostWork::edges);
+  void send_summaries(const Space& space) {
+    if (scheme.options.limited) {
+      launch_edges(space, scheme, fields);
+      launch_boundaries(space, scheme, fields, GhostWork::edges);
+    }
     summary_exchange_.start(space);
+  }
+
+  void receive_summaries(const Space& space) {
+    summary_exchange_.finish(space);
+    fill_seams(space, seams, SeamKind::both,
+               {.field = fields.summaries.any(), .first_maximum = Layout<Eq>::Summary::alpha});
+  }
+
+  void start_blending(const Space& space) {
+    if (scheme.options.limited) send_summaries(space);
   }
 
   void finish_blending(const Space& space, bool after_stages = false) {
     if (!scheme.options.limited) return;
-    summary_exchange_.finish(space);
+    receive_summaries(space);
     launch_blending(space, scheme, fields, after_stages);
     if (balance) balance->settle_blending(space);
+    auto edges = Part{.field = fields.edges.any(), .rows_per_batch = 0, .nodes = fields.u.any()};
+    fill_seams(space, seams, SeamKind::turned, edges);
+    fill_seams(space, seams, SeamKind::hanging, if_troubled(edges));
   }
 
   void subcells(const Space& space) const {
@@ -186,7 +230,9 @@ class Engine {
   void faces(const Space& space) {
     launch_boundaries(space, scheme, fields, GhostWork::traces);
     trace_exchange.finish(space);
+    if constexpr (M::is_curved) turn_traces(space);
     launch_faces(space, scheme, fields, dt);
+    if (adapter) adapter->hanging_faces(space);
   }
 
   void update(const Space& space, UpdatePhases phases) const {
@@ -233,18 +279,19 @@ class Engine {
   /// What is wrong, or an empty string. Collective if something is.
   [[nodiscard]] std::string fault_in(const Space& space, const Reduced& found, bool in_next) const {
     if (has_bad_boundary(found)) {
-      return has_outlet_state<Eq> ? "a given boundary state is not finite or not admissible"
-                                  : "a given boundary state is not finite or not admissible, or is "
-                                    "for an outlet, which this equation lacks";
+      return std::string("a given boundary state is not finite or not admissible") +
+             (has_outlet_state<Eq> ? "" : ", or is for an outlet, which this equation lacks") +
+             (M::is_curved && !offers_reflect<Eq>
+                  ? "; or a wall is not normal to an axis, for which this equation lacks `reflect`" : "");
     }
     if (found.values[Reduced::fault] == Fault::none) return {};
-    return describe_fault(space, scheme, fields, inputs.host_sites(), partition, communicator.get(),
+    return describe_fault(space, scheme, fields, inputs.host_sites(), tables, communicator.get(),
                           in_next);
   }
 
   /// The middle of the element in which one of the `Layout::Diagnostics` is largest. Collective.
   [[nodiscard]] std::string place_of_largest(const Space& space, int component) const {
-    return to_text(find_largest(space, scheme, fields, inputs.host_sites(), partition,
+    return to_text(find_largest(space, scheme, fields, inputs.host_sites(), tables,
                                 communicator.get(), component),
                    M::dimension);
   }
@@ -253,11 +300,10 @@ class Engine {
     std::swap(fields.u, fields.next);
     progress.time = end_time;
     ++progress.steps;
+    progress.element_steps += leaves.total;
     progress.tolerated_violations += static_cast<std::int64_t>(found.values[Reduced::tolerated]);
     report.dt = dt;
-    for (int side = 0; side < 2 * M::dimension; ++side) {
-      if (found.values[Reduced::wave_enters + side] > 0) report.wave_entered.at(side) = true;
-    }
+    note_entering_waves(found);
     report.largest_alpha = found.values[Reduced::alpha];
     report.blended_elements = static_cast<std::int64_t>(found.values[Reduced::blended]);
     remember(found);
@@ -281,21 +327,31 @@ class Engine {
   std::vector<double> integrals(const Space& space,
                                 const AnyField<typename Target::value_type>& means,
                                 int components) {
-    return integrator_(space, means, components, tables, M::dimension, communicator.get());
+    return integrator_(space, means, components, volumes(space), tables.elements, communicator.get());
   }
 
   std::shared_ptr<Communicator> communicator;
+  Roots roots;
   Settings settings;
   Tableau tableau;
   Partition partition;
+  /// Unless it `has_leaves`, only their total.
+  Leaves leaves;
   Connectivity tables;
+  Geometry geometry;
+  /// `Connectivity::leaf_of_slot` on the device.
+  const int* leaf_of_slot = nullptr;
   Storage<Space> storage;
   Scheme<Eq, Target> scheme;
+  Seams<M::dimension, Target> seams;
   Fields<Eq, Target> fields;
   Inputs<Eq, Target> inputs;
   HaloExchange<Target> trace_exchange;
   DivergenceMeter<Eq, Target> divergence;
-  std::unique_ptr<Balance<Space>> balance;
+  std::unique_ptr<Balance<Target>> balance;
+  std::unique_ptr<Adapter<M::dimension, Target>> adapter;
+  /// The caller's, for refinement. It writes one value per element.
+  std::function<void(const Space&, const Engine&, const AnyField<typename Target::value_type>&)> indicator;
   /// Of this rank's mass fractions, between the nodes too, if the state came from a function.
   FractionExtremes sampled_extremes;
   /// Whether the caller has changed anything since the run began or resumed.
@@ -309,6 +365,85 @@ class Engine {
   double end_time = 0;
 
  private:
+  using Part = SeamPart<typename Target::value_type>;
+
+  [[nodiscard]] int rank() const { return communicator ? communicator->rank() : 0; }
+  [[nodiscard]] int rank_count() const { return communicator ? communicator->size() : 1; }
+
+  /// Makes all that follows from the tables.
+  void lay_out(const Space& space) {
+    geometry = Geometry(roots, leaves, tables, settings.points, settings.degree);
+    scheme.grid = {storage, space, tables, geometry, settings.points, settings.degree};
+    inverse_width_ = geometry.inverse_width(M::dimension);
+    if (communicator && has_begin_step<Eq>) communicator->all_reduce({&inverse_width_, 1}, 1);
+    geometry.drop_what_the_grid_has();
+    volumes_ = nullptr;
+    seams = {storage, space, tables, settings.degree + 1, halves_};
+    leaf_of_slot = storage.upload(space, "leaf_of_slot", tables.leaf_of_slot.data(), tables.leaf_of_slot.size());
+    fields = make_fields(storage, space, scheme);
+    if (adapter) fields.shifts.allocate(storage, space, "shifts", tables.batches, 1);
+    inputs.locate(space);
+
+    using Sent = typename HaloExchange<Target>::Part;
+    constexpr int sides = 2 * M::dimension;
+    trace_exchange.connect(space, tables, communicator.get(),
+                           {Sent::of(fields.traces, sides), Sent::of(fields.subcell_traces, sides),
+                            Sent::of(fields.blend, 1)});
+    if (scheme.options.limited || adapter) {
+      summary_exchange_.connect(space, tables, communicator.get(),
+                                {Sent::of(fields.summaries, 1), Sent::of(fields.edges, 0), Sent{}});
+    }
+    divergence.fits_mesh = false;
+    if (balance) balance->fits_mesh = false;
+    diagnosed = false;
+  }
+
+  [[nodiscard]] Part if_troubled(Part part) const {
+    part.needs = fields.blend.any();
+    part.least_need = Treatment::troubled;
+    return part;
+  }
+
+  void turn_traces(const Space& space) const {
+    using Trace = typename Layout<Eq>::Trace;
+    constexpr int sides = 2 * M::dimension;
+    for (const Part& part :
+         {Part{.field = fields.traces.any(), .rows_per_batch = sides, .first_flux = Trace::flux, .end_flux = Trace::speeds},
+          if_troubled({.field = fields.subcell_traces.any(), .rows_per_batch = sides}),
+          Part{.field = fields.blend.any()}}) {
+      fill_seams(space, seams, SeamKind::turned, part);
+    }
+  }
+
+  /// The diagnostics of the present state. Throws SolverError, beginning with `when`, for a fault.
+  [[nodiscard]] Reduced checked(const Space& space, const std::string& when) const {
+    const Reduced found = collect(space);
+    const std::string fault = fault_in(space, found, false);
+    if (!fault.empty()) throw SolverError(when + ": " + fault);
+    return found;
+  }
+
+  void settle_on(const Space& space, const Reduced& found) {
+    remember(found);
+    if (balance) balance->adopt(space);
+    diagnosed = true;
+  }
+
+  void note_entering_waves(const Reduced& found) {
+    const auto* values = found.values + Reduced::wave_enters;
+    if (const int boundary = static_cast<int>(values[0]) - 1; M::is_curved && boundary >= 0) {
+      entered_ |= Sides::bit(boundary);
+      report.warnings.push_back("at t = " + to_text(progress.time) + ", a wave enters through '" +
+                                roots.curved()->boundary_names()[boundary] +
+                                "', where `extrapolate` has no data for it; use `outflow`, an outlet or a given state");
+    }
+    for (int side = 0; side < 2 * M::dimension && !M::is_curved; ++side) {
+      if (values[side] <= 0) continue;
+      entered_ |= Sides::bit(side);
+      report.wave_entered.at(side) = true;
+    }
+  }
+
   [[nodiscard]] double positivity_safety() const { return std::min(settings.cfl_safety, 1.0); }
 
   [[nodiscard]] double rate(int which) const {
@@ -365,7 +500,11 @@ class Engine {
   Reduced present_{};
   /// Attempts at the present step so far.
   int discarded_ = 0;
-  double inverse_width_;
+  /// A bit for each boundary through which a wave has been seen to enter.
+  int entered_ = 0;
+  const double* volumes_ = nullptr;
+  double inverse_width_ = 0;
+  Halves<typename Target::real_type> halves_;
   double outer_weight_;
 };
 

@@ -3,7 +3,6 @@
 // Says what went wrong and where. It runs only after a fault, so it may copy to the host.
 
 #include <crkfr/core/communicator.hpp>
-#include <crkfr/core/partition.hpp>
 #include <crkfr/kernels/detail/fields/fields.hpp>
 #include <crkfr/kernels/detail/fields/probing.hpp>
 
@@ -16,7 +15,7 @@ namespace crkfr::detail {
 template <class Eq, class Target>
 FaultSite find_fault(const typename Target::execution_space& space,
                      const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
-                     const Sites<Eq::dimension>& sites, const Partition& partition, bool in_next) {
+                     const Sites<Eq::dimension>& sites, const Connectivity& tables, bool in_next) {
   using M = Model<Eq>;
   constexpr int lanes = Target::lanes;
   const HostRows<Target> diagnostics(space, fields.diagnostics.any(), scheme.grid.batches);
@@ -27,7 +26,7 @@ FaultSite find_fault(const typename Target::execution_space& space,
 
     const HostRows<Target> states(
         space, (in_next ? fields.next : fields.u).any().from_row(element / lanes), 1);
-    FaultSite site{.element = static_cast<double>(partition.elements()[element]), .fault = fault};
+    FaultSite site{.element = static_cast<double>(tables.ids[element]), .fault = fault};
     const auto mark = [&](int node, int variable, double value) {
       const Coordinates x = sites.position(element, node);
       site.position = {x[0], x[1], x[2]};
@@ -58,14 +57,14 @@ FaultSite find_fault(const typename Target::execution_space& space,
 template <class Eq, class Target>
 Point find_largest(const typename Target::execution_space& space, const Scheme<Eq, Target>& scheme,
                    const Fields<Eq, Target>& fields, const Sites<Eq::dimension>& sites,
-                   const Partition& partition, Communicator* communicator, int component) {
+                   const Connectivity& tables, Communicator* communicator, int component) {
   const HostRows<Target> diagnostics(space, fields.diagnostics.any(), scheme.grid.batches);
   FaultSite site;
   for (int element = 0; element < scheme.grid.elements; ++element) {
     if (!(diagnostics(element, component, 0) > site.value)) continue;
     const auto x =
         0.5 * (sites.position(element, 0) + sites.position(element, sites.shape.nodes() - 1));
-    site.element = static_cast<double>(partition.elements()[element]);
+    site.element = static_cast<double>(tables.ids[element]);
     site.value = diagnostics(element, component, 0);
     site.position = {x[0], x[1], x[2]};
   }
@@ -78,10 +77,10 @@ Point find_largest(const typename Target::execution_space& space, const Scheme<E
 template <class Eq, class Target>
 std::string describe_fault(const typename Target::execution_space& space,
                            const Scheme<Eq, Target>& scheme, const Fields<Eq, Target>& fields,
-                           const Sites<Eq::dimension>& sites, const Partition& partition,
+                           const Sites<Eq::dimension>& sites, const Connectivity& tables,
                            Communicator* communicator, bool in_next) {
   const FaultSite site =
-      first_on_any_rank(find_fault(space, scheme, fields, sites, partition, in_next), communicator);
+      first_on_any_rank(find_fault(space, scheme, fields, sites, tables, in_next), communicator);
   return describe(site, Eq::dimension, Eq::conserved_names(), Model<Eq>::constraint_names());
 }
 

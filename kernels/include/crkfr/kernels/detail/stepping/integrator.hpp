@@ -3,7 +3,7 @@
 // Exact integrals of element means, summed where those lie.
 
 #include <crkfr/core/communicator.hpp>
-#include <crkfr/core/detail/connectivity.hpp>
+#include <crkfr/core/detail/field.hpp>
 #include <crkfr/core/detail/exact_sum.hpp>
 #include <crkfr/core/detail/storage.hpp>
 #include <crkfr/core/detail/team.hpp>
@@ -61,15 +61,8 @@ class Integrator {
   /// Allocates at the first call. Collective.
   std::vector<double> operator()(const Space& space,
                                  const AnyField<typename Target::value_type>& means, int components,
-                                 const Connectivity& tables, int dimension,
+                                 const double* volumes, int elements,
                                  Communicator* communicator) {
-    if (volumes_ == nullptr) {
-      std::vector<double> volumes(tables.elements, 1);
-      for (std::size_t i = 0; i < volumes.size() * dimension; ++i) {
-        volumes[i / dimension] *= tables.widths[i];
-      }
-      volumes_ = storage_.upload(space, "volumes", volumes.data(), volumes.size());
-    }
     std::vector<std::int64_t> digits(std::size_t{ExactSum::digit_count} * components);
     if (digits.size() > capacity_) {
       digits_ = storage_.template allocate<std::int64_t>(space, "digits", digits.size());
@@ -77,9 +70,9 @@ class Integrator {
     }
     using Memory = typename Target::memory_space;
     copy_values<Memory, Kokkos::HostSpace>(space, digits_, digits.data(), digits.size());
-    const std::int64_t runs = (tables.elements + Kernel::run - 1) / Kernel::run;
+    const std::int64_t runs = (elements + Kernel::run - 1) / Kernel::run;
     Kokkos::parallel_for("crkfr::integrals", light_range(space, runs * components),
-                         Kernel{means, volumes_, tables.elements, components,
+                         Kernel{means, volumes, elements, components,
                                 reinterpret_cast<typename Kernel::Digit*>(digits_)});
     copy_values<Kokkos::HostSpace, Memory>(space, digits.data(), digits_, digits.size());
     space.fence();
@@ -95,7 +88,6 @@ class Integrator {
 
  private:
   Storage<Space> storage_;
-  const double* volumes_ = nullptr;
   std::int64_t* digits_ = nullptr;
   std::size_t capacity_ = 0;
 };

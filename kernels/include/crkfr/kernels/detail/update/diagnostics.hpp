@@ -172,20 +172,30 @@ struct DiagnosticsPass {
 
   /// Speed / width along each axis.
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, dim> wave_rates(const State& u) const {
-    Vec<Value, dim> rates;
-    unrolled<dim>([&](int axis) {
-      rates[axis] = sum(work.scheme.given_model.speeds(axis, u)) *
-                    work.scheme.grid.inverse_width(work.batch, axis);
+    const auto& grid = work.scheme.grid;
+    const auto speed = [&](const auto& n) { return sum(work.scheme.given_model.speeds(n, u)); };
+    return make_vec<dim>([&](int axis) {
+      return speed_across(grid, work.batch, axis, speed) * grid.inverse_width(work.batch, axis);
     });
-    return rates;
+  }
+
+  /// The same for the state and the geometry at a node.
+  [[nodiscard]] CRKFR_FUNCTION Vec<Value, dim> node_rates(int node) const {
+    const auto& grid = work.scheme.grid;
+    const State u = work.u.load(node);
+    return make_vec<dim>([&](int axis) {
+      return sum(work.scheme.given_model.speeds(grid.direction(work.batch, axis, node), u)) *
+             grid.stretch(work.batch, axis, node);
+    });
   }
 
   [[nodiscard]] CRKFR_FUNCTION Value drift_rate([[maybe_unused]] const State& u) const {
     Value rate = 0;
     if constexpr (has_drift_speed<Eq>) {
+      const auto& grid = work.scheme.grid;
+      const auto speed = [&](const auto& n) { return work.model.drift_speed(n, u); };
       unrolled<dim>([&](int axis) {
-        rate += work.model.equation.drift_speed(axis, u) *
-                work.scheme.grid.inverse_width(work.batch, axis);
+        rate += speed_across(grid, work.batch, axis, speed) * grid.inverse_width(work.batch, axis);
       });
     }
     return rate;
@@ -226,7 +236,7 @@ struct DiagnosticsPass {
     const Mask rough = options.is_sharp && count > 0 ? steep : steep || smoothness.alpha > 0;
     if (options.limited && work.crew.needs(rough)) {
       const auto fastest = work.minimum_over_nodes(
-          [&](int node) { return Value(-1) * wave_rates(work.u.load(node)); });
+          [&](int node) { return Value(-1) * node_rates(node); });
       subcell_rates = select(rough, Value(-1) * fastest, rates);
     }
 

@@ -48,7 +48,7 @@ struct ElementWork {
   template <class F>
   CRKFR_FUNCTION auto mean_over_nodes(const F& f) const {
     return crew.sum(spare, shape.nodes(),
-                    [&](int node) { return scheme.grid.basis().element_weights[node] * f(node); });
+                    [&](int node) { return scheme.grid.share(batch, node) * f(node); });
   }
 
   CRKFR_FUNCTION void find_mean() const {

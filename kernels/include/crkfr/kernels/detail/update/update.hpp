@@ -127,7 +127,7 @@ struct UpdateKernel {
 
   /// A point on one of the element's faces.
   struct FacePoint {
-    const Grid<dim, Target>& grid;
+    const GridFor<Eq, Target>& grid;
     const Gather<Value>& above;
     int batch;
     int axis;
@@ -135,6 +135,7 @@ struct UpdateKernel {
     int end;
 
     [[nodiscard]] CRKFR_FUNCTION int side() const { return 2 * axis + end; }
+    [[nodiscard]] CRKFR_FUNCTION auto direction() const { return grid.face_direction(batch, side(), line); }
 
     [[nodiscard]] CRKFR_FUNCTION auto flux(const In<Target, M::face_size>& field) const {
       const RowMap faces = grid.face_rows(axis);
@@ -180,7 +181,7 @@ struct UpdateKernel {
             traces[scheme.grid.side_rows(at.side())(work.batch)](L::Trace::g_defect + c, at.line);
       });
       (s.face_terms + at.side())
-          .store(at.line, work.model.seen_from(at.axis, at.state(traces), face));
+          .store(at.line, work.model.seen_from(at.direction(), at.state(traces), face));
       at.prefetch(face_fluxes, traces);
       if (next_is_troubled) at.prefetch(subcell_fluxes, subcell_traces);
     });
@@ -189,6 +190,7 @@ struct UpdateKernel {
                                           s.face_terms, work.batch, node);
       work.u.store(node, work.u.template load<variables>(node) - dt * divergence);
       state[work.batch + 1].prefetch(node);
+      scheme.grid.prefetch(work.batch + 1, node);
       if (next_is_troubled) subcell_update[work.batch + 1].prefetch(node);
     });
     work.crew.sync();
@@ -206,13 +208,14 @@ struct UpdateKernel {
     each_face(work, [&](const FacePoint& at) {
       const auto own = at.state(subcell_traces);
       const auto shared = at.flux(subcell_fluxes);
-      (s.face_terms + at.side()).store(at.line, work.model.seen_from(at.axis, own, shared));
+      (s.face_terms + at.side()).store(at.line, work.model.seen_from(at.direction(), own, shared));
       if (!has_two_fluxes) return;
       // What the polynomial did not take goes to its outermost node, so that both updates conserve.
-      const Variables rest = work.model.contract(at.axis, own, shared - at.flux(face_fluxes));
+      const Variables rest = work.model.contract(at.direction(), own, shared - at.flux(face_fluxes));
+      const int node = work.shape.end_node(at.axis, at.line, at.end);
       const Value weight = Value(1 - 2 * at.end) * dt * scheme.grid.basis().inverse_weights[0] *
-                           scheme.grid.inverse_width(work.batch, at.axis);
-      work.u.add(work.shape.end_node(at.axis, at.line, at.end), weight,
+                           scheme.grid.stretch(work.batch, at.axis, node);
+      work.u.add(node, weight,
                  select(troubled, rest, Variables{}));
     });
     work.crew.each_once(scheme.grid.shape.nodes(), [&](int node) {
