@@ -12,8 +12,8 @@
 
 namespace crkfr::detail {
 
-/// Keeps an engine on the leaves of a forest, and has that follow the flow. All that it decides is a
-/// function of the state and the step's number, so restarts and ranks change nothing.
+/// Keeps an engine on the leaves of a forest, and has that follow the flow. All that it decides is
+/// a function of the state and the step's number, so restarts and ranks change nothing.
 template <class Eq, class Target>
 class Refiner final : public Adapter<Eq::dimension, Target> {
   using M = Model<Eq>;
@@ -22,13 +22,18 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
 
  public:
   Refiner(Engine<Eq, Target>& engine, std::shared_ptr<Forest> forest, Refinement refinement)
-      : engine_(engine), forest_(std::move(forest)), wanted_(std::move(refinement)), carrier_(engine) {
+      : engine_(engine),
+        forest_(std::move(forest)),
+        wanted_(std::move(refinement)),
+        carrier_(engine) {
     for (const int v : wanted_.variables) {
       if (v < 0 || v >= M::variables) {
-        throw std::invalid_argument("refinement: the equation has no variable " + std::to_string(v));
+        throw std::invalid_argument("refinement: the equation has no variable " +
+                                    std::to_string(v));
       }
       if (!offers_primitive_scales<Eq> && M::variables > 1) {
-        throw std::invalid_argument("refinement: this equation has one indicator, and no choice of variables");
+        throw std::invalid_argument(
+            "refinement: this equation has one indicator, and no choice of variables");
       }
       // The surface over a bed goes with the depth.
       watched_ |= (std::uint64_t{1} << v) | (v == 0 ? std::uint64_t{1} << M::variables : 0);
@@ -39,20 +44,22 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
     launch_hanging_faces(space, engine_.scheme, engine_.fields, engine_.seams, engine_.dt);
   }
 
-  /// Coarse nodes may all miss a small feature, so the search begins on the finest uniform mesh that
-  /// costs next to nothing. Its last rounds only refine, and so come to an end.
+  /// Coarse nodes may all miss a small feature, so the search begins on the finest uniform mesh
+  /// that costs next to nothing. Its last rounds only refine, and so come to an end.
   void start(const Space& space, double time) override {
     const Refinement refinement = settings();
     const bool samples = static_cast<bool>(this->first_state);
     if (samples) {
-      const bool has_changed = refinement.adapt ? refine_evenly(refinement) : fill_regions(refinement, time);
+      const bool has_changed =
+          refinement.adapt ? refine_evenly(refinement) : fill_regions(refinement, time);
       if (has_changed) sample_anew(space, time);
     }
     for (int round = 0;; ++round) {
       engine_.start(space, time);
       if (round > 2 * refinement.levels) break;
       std::vector<Wish> wishes = wishes_for(space, refinement);
-      if (!samples || round >= refinement.levels) std::ranges::replace(wishes, Wish::coarsen, Wish::keep);
+      if (!samples || round >= refinement.levels)
+        std::ranges::replace(wishes, Wish::coarsen, Wish::keep);
       if (!grant_all(std::move(wishes), refinement)) break;
       samples ? sample_anew(space, time) : carrier_.move_to(space, forest_->leaves());
     }
@@ -81,25 +88,30 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
  private:
   [[nodiscard]] Refinement settings() const {
     const Settings& own = engine_.settings;
-    return resolved(wanted_, own.degree, own.cfl_safety * own.cfl.value(), engine_.indicator != nullptr);
+    return resolved(wanted_, own.degree, own.cfl_safety * own.cfl.value(),
+                    engine_.indicator != nullptr);
   }
 
   bool grant_all(std::vector<Wish> wishes, const Refinement& refinement) {
-    const Outcome outcome = grant(*forest_, std::move(wishes), dim, refinement.max_elements, engine_.communicator.get());
+    const Outcome outcome = grant(*forest_, std::move(wishes), dim, refinement.max_elements,
+                                  engine_.communicator.get());
     is_full_ |= outcome.is_full;
     return outcome.has_changed;
   }
 
   void warn_if_full(const Refinement& refinement) {
     if (!is_full_ || std::exchange(has_warned_, true)) return;
-    engine_.report.warnings.push_back(
-        "at t = " + to_text(engine_.progress.time) + ", the mesh would outgrow its limit of " +
-        std::to_string(refinement.max_elements) + " elements, so it is refined less than the flow asks for");
+    engine_.report.warnings.push_back("at t = " + to_text(engine_.progress.time) +
+                                      ", the mesh would outgrow its limit of " +
+                                      std::to_string(refinement.max_elements) +
+                                      " elements, which max_elements or the memory sets, so it is "
+                                      "refined less than the flow asks for");
   }
 
   bool refine_evenly(const Refinement& refinement) {
     constexpr std::int64_t cheap_points = 1 << 17;
-    const std::int64_t most = std::min(cheap_points / engine_.scheme.grid.shape.nodes(), refinement.max_elements);
+    const std::int64_t most =
+        std::min(cheap_points / engine_.scheme.grid.shape.nodes(), refinement.max_elements);
     bool has_changed = false;
     while (forest_->leaves().total << dim <= most) {
       std::vector<Wish> wishes;
@@ -122,14 +134,16 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
 
   void sample_anew(const Space& space, double time) {
     engine_.set_leaves(space, forest_->leaves());
-    engine_.inputs.sample(space, this->first_state, engine_.fields.u.any(), {0, engine_.tables.batches}, time);
+    engine_.inputs.sample(space, this->first_state, engine_.fields.u.any(),
+                          {0, engine_.tables.batches}, time);
   }
 
   std::vector<Wish> wishes_for(const Space& space, const Refinement& refinement) {
     std::vector<Wish> wishes(engine_.tables.elements, Wish::keep);
     if (refinement.adapt) {
       const double threshold = refinement.threshold.value();
-      wishes = wishes_by_need(engine_.tables, needs(space), threshold, threshold / (engine_.indicator ? 2 : calm_ratio));
+      wishes = wishes_by_need(engine_.tables, needs(space), threshold,
+                              threshold / (engine_.indicator ? 2 : calm_ratio));
     }
     respect_regions(wishes, engine_.roots, engine_.leaves, refinement, engine_.progress.time);
     return wishes;
@@ -147,16 +161,19 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
     } else {
       const std::uint64_t ignored = watched_ == 0 ? 0 : ~watched_;
       const auto& summaries = engine_.fields.summaries;
-      launch_crews<Target>("crkfr::roughness", space, grid.batches, grid.shape.nodes(), scheme.options.team_size,
-                           RoughnessKernel<Eq, Target>{scheme, ignored, engine_.fields.u, summaries, field});
-      engine_.inputs.sample_sides(space, engine_.fields, engine_.progress.time, 0, engine_.progress.time);
+      launch_crews<Target>(
+          "crkfr::roughness", space, grid.batches, grid.shape.nodes(), scheme.options.team_size,
+          RoughnessKernel<Eq, Target>{scheme, ignored, engine_.fields.u, summaries, field});
+      engine_.inputs.sample_sides(space, engine_.fields, engine_.progress.time, 0,
+                                  engine_.progress.time);
       engine_.send_summaries(space);
       engine_.receive_summaries(space);
       launch_crews<Target>("crkfr::jumps", space, grid.batches, 1, scheme.options.team_size,
                            JumpKernel<Eq, Target>{scheme, ignored, summaries, field});
     }
     using Part = typename HaloExchange<Target>::Part;
-    exchange_.connect(space, engine_.tables, engine_.communicator.get(), {Part::of(field, 1), Part{}, Part{}});
+    exchange_.connect(space, engine_.tables, engine_.communicator.get(),
+                      {Part::of(field, 1), Part{}, Part{}});
     exchange_.start(space);
     exchange_.finish(space);
     fill_seams(space, engine_.seams, SeamKind::both, {.field = field.any(), .first_maximum = 0});
