@@ -13,6 +13,7 @@ import pytest
 
 MPIEXEC = os.environ.get("CRKFR_MPIEXEC", "")
 needs_mpi = pytest.mark.skipif(not MPIEXEC, reason="built without MPI")
+needs_p4est = pytest.mark.skipif("CRKFR_P4EST" not in os.environ, reason="built without p4est")
 
 # Open MPI on loopback and shared memory, with more ranks than cores, also in a container.
 ENVIRONMENT = os.environ | {
@@ -118,6 +119,18 @@ def assert_same_run(folder, expected):
     for name in ("history.csv", "solution.xdmf"):
         assert (folder / name).read_text() == (expected / name).read_text()
     assert summary(folder).get("errors") == summary(expected).get("errors")
+
+
+def flip_a_bit_of(path, dataset):
+    with h5py.File(path) as file:
+        offset = file[dataset].id.get_chunk_info(0).byte_offset + 9
+    flip_a_bit(path, offset)
+
+
+def flip_a_bit(path, offset):
+    data = bytearray(path.read_bytes())
+    data[offset] ^= 1
+    path.write_bytes(data)
 
 
 def attribute(path, name):

@@ -15,6 +15,8 @@ from run_support import (
     assert_same_bits,
     assert_same_run,
     attribute,
+    flip_a_bit,
+    flip_a_bit_of,
     history,
     launch,
     needs_mpi,
@@ -73,18 +75,6 @@ def test_a_restart_from_an_early_snapshot_sets_the_later_ones_aside(finished, co
 def test_restarting_a_finished_run_changes_nothing(finished, copy):
     toy(copy, **CASE, restart="latest")
     assert_same_run(copy, finished)
-
-
-def flip_a_bit_of(path, dataset):
-    with h5py.File(path) as file:
-        offset = file[dataset].id.get_chunk_info(0).byte_offset + 9
-    flip_a_bit(path, offset)
-
-
-def flip_a_bit(path, offset):
-    data = bytearray(path.read_bytes())
-    data[offset] ^= 1
-    path.write_bytes(data)
 
 
 def set_version(path, version):

@@ -1,7 +1,8 @@
 // Runs a toy solver whose every value is known, and which fails on request.
-// Arguments are KEY=VALUE; tests/run/test_toy.py shows them in use.
+// Arguments are KEY=VALUE; tests/run/run_support.py and its users show them in use.
 
 #include <crkfr/app/run.hpp>
+#include <crkfr/core/detail/metrics.hpp>
 
 #include <algorithm>
 #include <array>
@@ -9,12 +10,15 @@
 #include <csignal>
 #include <cstdio>
 #include <map>
+#include <numeric>
 #include <utility>
 
 namespace {
 
 using namespace crkfr;
 using namespace crkfr::app;
+using crkfr::detail::Metrics;
+using crkfr::detail::Roots;
 
 class Options {
  public:
@@ -38,17 +42,23 @@ class Options {
 };
 
 /// Conserved a and b with primitive a and c = b / 2. The auxiliary variable starts at one and gains
-/// a in each step, b gains it in turn, and a stays.
+/// a in each step, b gains it in turn, and a stays. With a forest it refines at the start, where
+/// the roots are even.
 class Toy final : public Simulation {
  public:
   Toy(const Problem& problem, std::shared_ptr<Communicator> ranks, Options options)
       : ranks_(std::move(ranks)),
         partition_(problem.mesh, ranks_ ? ranks_->rank() : 0, ranks_ ? ranks_->size() : 1),
         settings_(problem.settings),
-        rule_(quadrature(settings_.points, settings_.degree + 1)),
+        roots_(problem.curved_mesh ? Roots(*problem.curved_mesh) : Roots(problem.mesh)),
         options_(std::move(options)) {
-    for (int d = 0; d < problem.mesh.dimension(); ++d) nodes_ *= rule_.nodes.size();
-    fields_.fill(std::vector<double>(partition_.elements().size() * nodes_));
+    for (int d = 0; d < problem.mesh.dimension(); ++d) nodes_ *= settings_.degree + 1;
+    if (problem.curved_mesh) {
+      leaves_ = roots_.share(partition_.rank(), partition_.ranks());
+    } else {
+      for (const std::int64_t id : partition_.elements()) leaves_.own.push_back({.root = id});
+    }
+    lay_out();
   }
 
   [[nodiscard]] const Partition& partition() const override { return partition_; }
@@ -56,10 +66,20 @@ class Toy final : public Simulation {
   [[nodiscard]] const Progress& progress() const override { return progress_; }
   [[nodiscard]] const StepReport& report() const override { return report_; }
 
+  [[nodiscard]] const Leaves* leaves() const override {
+    return forest_ || roots_.curved() != nullptr ? &leaves_ : nullptr;
+  }
+  void set_forest(const std::shared_ptr<Forest>& forest, const Refinement& refinement) override {
+    forest_ = forest;
+    most_elements_ = refinement.max_elements;
+    lay_out();
+  }
+
   void sample(const FieldFunction& primitive) override {
+    if (forest_) refine();
     for (std::size_t i = 0; i < fields_[0].size(); ++i) {
       std::array<double, 2> state{};
-      primitive.evaluate(node(i).position, 0, state);
+      primitive.evaluate(positions_[i], 0, state);
       to_conserved(state, state);
       for (const int v : {0, 1}) fields_[v][i] = state[v];
     }
@@ -73,7 +93,8 @@ class Toy final : public Simulation {
   }
   void resume(const Progress& progress) override {
     progress_ = progress;
-    std::array<double, 1> negated_minimum{-*std::min_element(fields_[0].begin(), fields_[0].end())};
+    std::array negated_minimum{-HUGE_VAL};
+    for (const double a : fields_[0]) negated_minimum[0] = std::max(negated_minimum[0], -a);
     if (ranks_) ranks_->all_reduce(negated_minimum, 1);
     if (negated_minimum[0] >= 0) throw SolverError("a is not positive");
     report_.constraint_minima = {-negated_minimum[0]};
@@ -96,6 +117,9 @@ class Toy final : public Simulation {
     const double time = std::min(progress_.time + 1.0 / 64, until);
     report_.dt = time - std::exchange(progress_.time, time);
     ++progress_.steps;
+    progress_.element_steps += leaves_.total;
+    for (std::size_t i = 0; i < shifts_.size(); ++i)
+      shifts_[i] += fields_[0][i / 2 * nodes_ + i % 2];
     progress_.rejected_steps += 2;
     progress_.tolerated_violations += 3;
   }
@@ -109,11 +133,23 @@ class Toy final : public Simulation {
   void read_means(int variable, std::span<double> means) const override {
     std::fill(means.begin(), means.end(), 0);
     for (std::size_t i = 0; i < fields_[0].size(); ++i) {
-      means[i / nodes_] += node(i).weight * fields_[variable][i];
+      means[i / nodes_] += weights_[i] * fields_[variable][i];
     }
   }
   void read_alpha(std::span<double> alpha) override {
-    std::copy(partition_.elements().begin(), partition_.elements().end(), alpha.begin());
+    for (std::size_t e = 0; e < alpha.size(); ++e)
+      alpha[e] = static_cast<double>(leaves_.own[e].root);
+  }
+  [[nodiscard]] int shift_count() const override { return forest_ ? 2 : 0; }
+  void read_shifts(std::span<double> values) const override {
+    std::ranges::copy(shifts_, values.begin());
+  }
+  void write_shifts(std::span<const double> values) override {
+    shifts_.assign(values.begin(), values.end());
+  }
+  [[nodiscard]] std::vector<WallForce> wall_forces() const override {
+    if (!options_.number("wall")) return {};
+    return {{options_.integer("wall", 0), {progress_.time, 2, 3}}};
   }
   void to_conserved(std::span<const double> primitive, std::span<double> conserved) const override {
     conserved[0] = primitive[0];
@@ -121,22 +157,33 @@ class Toy final : public Simulation {
   }
 
  private:
-  struct Node {
-    Point position{};
-    double weight = 1;
-  };
+  void refine() {
+    std::vector<Wish> wishes;
+    wishes.reserve(leaves_.own.size());
+    for (const Leaf& leaf : leaves_.own)
+      wishes.push_back(leaf.root % 2 == 0 ? Wish::refine : Wish::keep);
+    if (!forest_->adapt(wishes, most_elements_)) report_.warnings.emplace_back("there is no room");
+    lay_out();
+  }
 
-  [[nodiscard]] Node node(std::size_t i) const {
-    const Mesh& mesh = partition_.mesh();
-    const ElementIndex index = mesh.index(partition_.elements()[i / nodes_]);
-    Node result;
-    for (int d = 0; d < mesh.dimension(); ++d, i /= rule_.nodes.size()) {
-      const std::size_t k = i % rule_.nodes.size();
-      result.position[d] =
-          mesh.axis(d).edge(index[d]) + mesh.axis(d).width(index[d]) * rule_.nodes[k];
-      result.weight *= rule_.weights[k];
+  void lay_out() {
+    if (forest_) leaves_ = forest_->leaves();
+    if (leaves_.own.empty()) std::puts("a rank has no elements");
+    fields_.fill(std::vector<double>(leaves_.own.size() * nodes_));
+    shifts_.assign(forest_ ? 2 * leaves_.own.size() : 0, 0);
+    positions_.clear();
+    weights_.clear();
+    Metrics metrics(roots_, settings_.points, settings_.degree);
+    const int dimension = roots_.dimension();
+    for (const Leaf& leaf : leaves_.own) {
+      const auto& geometry = metrics.of(leaf);
+      const double volume = std::accumulate(geometry.volumes.begin(), geometry.volumes.end(), 0.0);
+      for (std::size_t i = 0; i < nodes_; ++i) {
+        std::copy_n(&geometry.positions[i * dimension], dimension,
+                    positions_.emplace_back().begin());
+        weights_.push_back(geometry.volumes[i] / volume);
+      }
     }
-    return result;
   }
 
   /// One exchange with every other rank, and one all-reduce of two maxima and a sum.
@@ -164,9 +211,16 @@ class Toy final : public Simulation {
   std::shared_ptr<Communicator> ranks_;
   Partition partition_;
   Settings settings_;
-  Quadrature rule_;
+  Roots roots_;
   Options options_;
   std::size_t nodes_ = 1;
+  std::shared_ptr<Forest> forest_;
+  std::int64_t most_elements_ = 0;
+  Leaves leaves_;
+  /// Of each node; the weights of an element add up to one.
+  std::vector<Point> positions_;
+  std::vector<double> weights_;
+  std::vector<double> shifts_;
   std::array<std::vector<double>, 3> fields_;
   Progress progress_;
   StepReport report_;
@@ -190,8 +244,9 @@ RunRequest toy_request(const Options& options) {
   request.entry.describe = [](const ParameterValues&) {
     return EquationInfo{{"a", "b"}, {"a", "c"}, {"c"}, {"memory"}, {"a"}};
   };
-  request.entry.memory = [](const ParameterValues&, const Problem& problem) {
-    return 1e3 * static_cast<double>(problem.mesh.fluid_elements());
+  request.entry.memory = [bytes = options.number("bytes").value_or(1e3)](const ParameterValues&,
+                                                                         const Problem& problem) {
+    return bytes * static_cast<double>(problem.mesh.fluid_elements());
   };
   request.entry.create = [options](const ParameterValues&, const Problem& problem,
                                    std::shared_ptr<Communicator> ranks) {
@@ -200,6 +255,16 @@ RunRequest toy_request(const Options& options) {
   request.parameters["gamma"] = {options.number("gamma").value_or(1.4)};
   request.problem.settings.degree = options.integer("degree", 2);
   if (options.number("lobatto")) request.problem.settings.points = Points::lobatto;
+  if (const auto bend = options.number("bend")) {
+    const auto mapping = [bend](const Point& x) {
+      return Point{x[0] * (1 + *bend * x[1] * x[1]), x[1], x[2]};
+    };
+    request.problem.curved_mesh.emplace(request.problem.mesh, mapping, 2);
+  }
+  if (options.number("levels")) {
+    request.problem.refinement = {.levels = options.integer("levels", 0),
+                                  .adapt = options.integer("adapt", 1) != 0};
+  }
 
   const double offset = options.number("offset").value_or(1);
   request.initial.evaluate = [offset](const Point& x, double, std::span<double> values) {
