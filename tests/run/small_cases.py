@@ -21,7 +21,8 @@ def toml(value):
 
 def run_case(folder, case, *arguments, **options):
     """Writes the sections in `case` beside `folder`, and runs them into it."""
-    skip_unless_built(case["equation"]["name"], len(case["mesh"]["elements"]))
+    dimension = 2 if "file" in case["mesh"] else len(case["mesh"]["elements"])
+    skip_unless_built(case["equation"]["name"], dimension)
     path = folder.with_suffix(".toml")
     path.write_text("".join(f"{name} = {toml(section)}\n" for name, section in case.items()))
     return crkfr(path, folder, *arguments, **options)

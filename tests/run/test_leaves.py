@@ -126,8 +126,8 @@ def test_neither_ranks_nor_a_restart_change_the_files(tmp_path, mesh):
 
 @needs_p4est
 def test_a_rank_may_have_no_elements(tmp_path):
-    """Three ranks get two families of eight leaves and one root, and may split no family."""
-    options = {"nx": 1, "ny": 1, "nz": 3, "levels": 1, "interval": 0.125}
+    """Three ranks get a family of eight leaves, which they may not split, and two roots."""
+    options = {"nx": 1, "ny": 1, "nz": 3, "levels": 1, "split": 3, "interval": 0.125}
     toy(tmp_path / "one", **options)
     for more in [{"end": 0.125}, {"restart": "latest"}]:
         assert "has no elements" in toy(tmp_path / "many", **options, **more, ranks=3).stdout
@@ -234,7 +234,9 @@ def test_refinement_can_be_switched_on_at_a_restart(finished, tmp_path, ranks):
     assert [attribute(path, "format_version") for path in snapshots(tmp_path)] == [1, 1, 2]
     assert xdmf_times(tmp_path) == [0.25]
     assert history(tmp_path, "total_b") == history(finished(BOXES), "total_b")
-    assert summary(tmp_path)["element_steps"] == summary(finished(BOXES))["element_steps"] == 16 * 19
+    assert (
+        summary(tmp_path)["element_steps"] == summary(finished(BOXES))["element_steps"] == 16 * 19
+    )
 
 
 def initial_file(path, snapshot, *names):
@@ -282,7 +284,9 @@ def test_the_history_keeps_its_columns_when_the_walls_change(tmp_path):
     toy(tmp_path, **BENT, wall=0, end=0.125)
     toy(tmp_path, **BENT, wall=3, restart="latest")
     header = (tmp_path / "history.csv").read_text().splitlines()[0]
-    assert header.endswith("elements,force_x_lower_x,force_x_lower_y,force_y_upper_x,force_y_upper_y")
+    assert header.endswith(
+        "elements,force_x_lower_x,force_x_lower_y,force_y_upper_x,force_y_upper_y"
+    )
     assert history(tmp_path, "step") == [0, 8, 10, 16]
     np.testing.assert_equal(history(tmp_path, "force_x_lower_x"), [0, 0.125, np.nan, np.nan])
     np.testing.assert_equal(history(tmp_path, "force_y_upper_y"), [np.nan, np.nan, 2, 2])

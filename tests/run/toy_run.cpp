@@ -42,8 +42,8 @@ class Options {
 };
 
 /// Conserved a and b with primitive a and c = b / 2. The auxiliary variable starts at one and gains
-/// a in each step, b gains it in turn, and a stays. With a forest it refines at the start, where
-/// the roots are even.
+/// a in each step, b gains it in turn, and a stays. With a forest it refines at the start, each
+/// root whose number is a multiple of `split`.
 class Toy final : public Simulation {
  public:
   Toy(const Problem& problem, std::shared_ptr<Communicator> ranks, Options options)
@@ -161,7 +161,7 @@ class Toy final : public Simulation {
     std::vector<Wish> wishes;
     wishes.reserve(leaves_.own.size());
     for (const Leaf& leaf : leaves_.own)
-      wishes.push_back(leaf.root % 2 == 0 ? Wish::refine : Wish::keep);
+      wishes.push_back(leaf.root % options_.integer("split", 2) == 0 ? Wish::refine : Wish::keep);
     if (!forest_->adapt(wishes, most_elements_)) report_.warnings.emplace_back("there is no room");
     lay_out();
   }
