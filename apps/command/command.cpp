@@ -2,6 +2,7 @@
 
 #include <crkfr/app/detail/catalogue.hpp>
 #include <crkfr/app/detail/memory.hpp>
+#include <crkfr/app/detail/stored_mesh.hpp>
 #include "command/demand/cache.hpp"
 #include "command/demand/handover.hpp"
 #include "command/options.hpp"
@@ -125,7 +126,11 @@ class Command {
   }
 
   [[nodiscard]] Case read(const Names& assignments) const {
-    Case loaded = read_case(file_.bytes, file_.path, assignments, equations_);
+    const auto stored = [&]() -> std::optional<CurvedMesh> {
+      if (options_.restart.empty()) return {};
+      return stored_mesh(options_.restart, output_folder());
+    };
+    Case loaded = read_case(file_.bytes, file_.path, assignments, equations_, stored);
     if (demanded_ != nullptr) {
       loaded.request.entry.memory = demanded_->memory;
       loaded.request.entry.create = demanded_->create;

@@ -30,6 +30,16 @@ EquationInfo with_point_functions(EquationInfo info, const Eq& equation) {
     for (int k = 0; k < Model::coefficient_count; ++k) u[Model::variables + k] = state[given + k];
     return sum(model.speeds(axis, u))[0];
   };
+  if constexpr (crkfr::detail::offers_reflect<Eq>) {
+    info.reflect = [equation](const Point& n, std::span<const double> state) {
+      typename Model::template Variables<Scalar> u{};
+      for (int v = 0; v < given; ++v) u[v] = state[v];
+      u = equation.reflect(make_vec<Eq::dimension>([&](int d) { return Scalar(n[d]); }), u);
+      std::vector<double> image(state.begin(), state.end());
+      for (int v = 0; v < given; ++v) image[v] = u[v][0];
+      return image;
+    };
+  }
   return info;
 }
 

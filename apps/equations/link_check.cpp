@@ -9,7 +9,8 @@
 
 int main() {
   for (const auto& entry : crkfr::app::built_in_equations()) {
-    std::cout << entry.name << ' ' << entry.dimension << "-D\n";
+    std::cout << entry.name << ' ' << entry.dimension
+              << (entry.create_curved ? "-D, also curved\n" : "-D\n");
   }
   try {
     const crkfr::app::Backend backend;

@@ -29,6 +29,7 @@ add_library(
   typed/custom_equation.cpp
   typed/demand.cpp
   typed/graph.cpp
+  typed/mirrors.cpp
   typed/physics_checker.cpp
   typed/program.cpp
   typed/source_section.cpp

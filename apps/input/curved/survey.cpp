@@ -54,7 +54,12 @@ struct Surveyor {
 
   [[nodiscard]] double speed(const Point& normal, const std::vector<double>& state) const {
     if (!knows_speeds) return length_of(normal);
-    if (equation.normal_speed) return equation.normal_speed(normal, state);
+    if (equation.reflect) {
+      // This mirror lays the normal along x.
+      Point mirror = normal;
+      mirror[0] += std::copysign(length_of(normal), normal[0]);
+      return length_of(normal) * equation.wave_speed(0, equation.reflect(mirror, state));
+    }
     double sum = 0;
     for (int d = 0; d < dimension; ++d) sum += std::abs(normal[d]) * equation.wave_speed(d, state);
     return sum;

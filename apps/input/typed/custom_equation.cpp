@@ -198,7 +198,7 @@ class CustomReader {
 
   /// The k-th variables of all axes form a vector, unless one stands twice, as a tensor's do.
   void find_vectors() {
-    std::vector<std::vector<int>> vectors(equation_.axes.front().flips.size());
+    VectorVariables vectors(equation_.axes.front().flips.size());
     std::set<int> seen;
     for (const CustomEquation::Direction& axis : equation_.axes) {
       if (axis.flips.size() != vectors.size()) return;

@@ -96,7 +96,13 @@ void DemandReader::complete(Case& checked, const Field& initial, const GivenFunc
   const double step = first_step(samples, equation, problem);
   const PhysicsChecker checker{graph_, samples, points, checked.warnings};
   if (custom_) checker.check(*custom_);
-  if (custom_ && problem.curved_mesh) checker.check_oblique_walls(*custom_);
+  // The solver takes an equation that has a mirror to be the same in all directions.
+  if (custom_ && !(problem.curved_mesh && checker.allows_any_mirror(*custom_))) {
+    custom_->vectors.reset();
+  }
+  if (custom_ && custom_->vectors) {
+    checked.equation.reflect = std::bind_front(mirror_image, *custom_->vectors);
+  }
   checker.require_finite(indicator_);
   if (source_) {
     checker.check(*source_, equation, problem.settings,

@@ -21,6 +21,13 @@ struct Terms {
   [[nodiscard]] bool empty() const { return ids.empty(); }
 };
 
+/// By vector and axis, the variable that is its component.
+using VectorVariables = std::vector<std::vector<int>>;
+
+/// `u` in the mirror normal to `n`.
+std::vector<double> mirror_image(const VectorVariables& vectors, const Point& n,
+                                 std::span<const double> u);
+
 /// Its terms read a state of the conserved variables, unless said otherwise.
 struct CustomEquation {
   struct Direction {
@@ -41,9 +48,9 @@ struct CustomEquation {
   Terms positive{};
   /// The `walls` key, if there is one.
   std::optional<Node> walls{};
-  /// The variables that an oblique wall turns, by vector and axis. None unless `walls` lists
+  /// The variables that an oblique wall turns. None unless `walls` lists
   /// vectors.
-  std::optional<std::vector<std::vector<int>>> vectors{};
+  std::optional<VectorVariables> vectors{};
   /// Empty if the primitive variables are the conserved ones.
   Terms to_primitive{};
   /// These two read the primitive variables.
@@ -120,8 +127,8 @@ struct PhysicsChecker {
 
   void require_finite(const Terms& terms) const;
   void check(const CustomEquation& equation) const;
-  /// For a curved mesh.
-  void check_oblique_walls(const CustomEquation& equation) const;
+  /// Whether every mirror that turns the equation's vectors is a symmetry of it. Warns if not.
+  [[nodiscard]] bool allows_any_mirror(const CustomEquation& equation) const;
   void check(const Source& source, const EquationInfo& equation, const Settings& settings,
              double step) const;
 };

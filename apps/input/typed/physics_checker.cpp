@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -217,46 +216,6 @@ void PhysicsChecker::check(const CustomEquation& equation) const {
   for (std::size_t d = 0; d < equation.axes.size(); ++d) {
     check_waves(*this, equation, d);
     if (equation.walls) check_wall(*this, equation, d);
-  }
-}
-
-void PhysicsChecker::check_oblique_walls(const CustomEquation& equation) const {
-  if (!equation.vectors || !equation.walls) return;
-  const std::size_t dimension = equation.axes.size();
-  // A direction without any symmetry of its own.
-  std::vector<double> n{0.3, 0.8, 0.5};
-  n.resize(dimension);
-  const auto mirrored = [&](std::vector<double> u) {
-    for (const std::vector<int>& vector : *equation.vectors) {
-      double along = 0;
-      for (std::size_t d = 0; d < dimension; ++d) along += n[d] * u[vector[d]];
-      along /= std::inner_product(n.begin(), n.end(), n.begin(), 0.0);
-      for (std::size_t d = 0; d < dimension; ++d) u[vector[d]] -= 2 * along * n[d];
-    }
-    return u;
-  };
-  std::vector<Tape> fluxes;
-  fluxes.reserve(dimension);
-  for (const auto& axis : equation.axes) fluxes.push_back(graph.tape(axis.flux.ids));
-  const auto normal_flux = [&](const Point& x, const std::vector<double>& u) {
-    std::vector<double> sum(u.size());
-    for (std::size_t d = 0; d < dimension; ++d) {
-      const std::vector<double> flux = fluxes[d].evaluate({.x = x, .variables = u});
-      for (std::size_t v = 0; v < sum.size(); ++v) sum[v] += n[d] * flux[v];
-    }
-    return sum;
-  };
-  for (const Sample& sample : samples) {
-    const std::vector<double> inside = mirrored(normal_flux(sample.x, sample.conserved));
-    const std::vector<double> outside = normal_flux(sample.x, mirrored(sample.conserved));
-    for (std::size_t v = 0; v < inside.size(); ++v) {
-      if (std::abs(outside[v] + inside[v]) <= 1e-9 * largest_size(inside)) continue;
-      warnings.push_back(equation.walls->message(fmt::format(
-          "an oblique wall takes the first variable of each list for one vector, and so on, but "
-          "that is no symmetry of the flux of {}, for the initial data at {}",
-          equation.conserved[v], points.position(sample.x))));
-      return;
-    }
   }
 }
 

@@ -49,7 +49,7 @@ class EquationWriter {
   EquationWriter(const CustomEquation& equation, Graph graph, CodeWriter& code)
       : equation_(equation), graph_(std::move(graph)), code_(code) {}
 
-  std::string members(bool is_curved) {
+  std::string members() {
     text_ = constant("int dimension", equation_.axes.size()) + constant("int variables", size_) +
             constant("int coefficients", equation_.fields.size()) +
             name_list("conserved_names", equation_.conserved);
@@ -67,7 +67,7 @@ class EquationWriter {
     }
     if (!equation_.scales.empty()) of_variables("primitive_scales", equation_.scales, true);
     if (equation_.walls) write_walls();
-    if (equation_.vectors && is_curved) write_mirror(*equation_.vectors);
+    if (equation_.vectors) write_mirror(*equation_.vectors);
     return text_;
   }
 
@@ -143,7 +143,7 @@ class EquationWriter {
         joined(cases, " || "));
   }
 
-  void write_mirror(const std::vector<std::vector<int>>& vectors) {
+  void write_mirror(const VectorVariables& vectors) {
     std::string body = "    auto image = u;\n";
     for (const std::vector<int>& components : vectors) {
       body += fmt::format("    mirror_vector<{}>(n, image);\n", fmt::join(components, ", "));
@@ -170,8 +170,7 @@ class ProgramWriter {
     std::string entry = fmt::format("{}<{}, Demanded<Plan>>()", plan_.name, plan_.dimension);
     if (plan_.custom) {
       CodeWriter code;
-      add_struct("Custom",
-                 EquationWriter(*plan_.custom, plan_.graph, code).members(plan_.is_curved), code);
+      add_struct("Custom", EquationWriter(*plan_.custom, plan_.graph, code).members(), code);
       equation = "with_numbers<Custom>(problem)";
       entry = "Demanded<Plan>::entry({}, [](const ParameterValues&) { return Custom{}; })";
     }

@@ -74,8 +74,8 @@ struct EquationInfo {
   std::function<double(int axis, std::span<const double> state)> wave_speed{};
   /// Whether the first variable is a depth over a bed, and so may be zero.
   bool has_bed = false;
-  /// Along a normal, times its length. Empty if the speeds along the axes are all there is.
-  std::function<double(const Point& normal, std::span<const double> state)> normal_speed{};
+  /// Such a state in the mirror normal to `n`, if the equation has `reflect`.
+  std::function<std::vector<double>(const Point& n, std::span<const double> state)> reflect{};
 };
 
 /// One equation in one dimension, as the command offers it.

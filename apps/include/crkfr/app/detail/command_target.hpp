@@ -1,6 +1,6 @@
 #pragma once
 
-#include <crkfr/app/binding.hpp>
+#include <crkfr/app/curved_binding.hpp>
 #include <crkfr/core/target.hpp>
 
 namespace crkfr::app::detail {
@@ -14,6 +14,16 @@ struct Compiled {
   template <class Make>
   static EquationEntry entry(const EquationText& text, const Make& make) {
     return make_entry<CommandTarget>(text, make);
+  }
+};
+
+/// Offers nothing but the kernels for curved meshes.
+struct CompiledCurved {
+  template <class Make>
+  static EquationEntry entry(const EquationText& /*text*/, const Make& make) {
+    EquationEntry entry;
+    entry.create_curved = curved_creator<CommandTarget>(make);
+    return entry;
   }
 };
 

@@ -6,6 +6,7 @@
 #include <crkfr/app/detail/entries.hpp>
 #include <crkfr/app/detail/with_source.hpp>
 #include <crkfr/core/elementary.hpp>
+#include <crkfr/core/reflection.hpp>
 #include <crkfr/physics/tracers.hpp>
 
 #include <algorithm>
@@ -74,9 +75,9 @@ SampledIndicator<Eq, Formula> indicator_of(const Eq& equation, const Formula& fo
 /// Mirrors the vector whose components are the given variables of `u`, in the plane normal to `n`.
 template <int... Components, class T, int Dim, int N>
 CRKFR_FUNCTION void mirror_vector(const Vec<T, Dim>& n, Vec<T, N>& u) {
-  const T twice_along = 2 * dot(n, Vec<T, Dim>{u[Components]...}) / dot(n, n);
+  const Vec<T, Dim> image = reflect_vector(n, Vec<T, Dim>{u[Components]...});
   int d = 0;
-  ((u[Components] -= twice_along * n[d++]), ...);
+  ((u[Components] = image[d++]), ...);
 }
 
 /// Offers an equation with the additions and the compiled functions of a `Plan`.

@@ -88,6 +88,7 @@ EquationEntry with_bistable_source(const char* name, const char* summary) {
   entry.describe = either(&EquationEntry::describe);
   entry.memory = either(&EquationEntry::memory);
   entry.create = either(&EquationEntry::create);
+  if (plain.create_curved) entry.create_curved = either(&EquationEntry::create_curved);
   if (plain.point_physics) entry.point_physics = either(&EquationEntry::point_physics);
   return entry;
 }
