@@ -46,7 +46,7 @@ struct Expansion<std::integer_sequence<int, I...>> {
   template <class T>
   static CRKFR_FUNCTION void write([[maybe_unused]] T* to, [[maybe_unused]] int stride, const Result<T>& a) { ((to[I * stride].numbers = a[I].numbers), ...); }
   template <class T>
-  static CRKFR_FUNCTION void accumulate(T* to, int stride, const T& factor, const Result<T>& a) { ((to[I * stride] += factor * a[I]), ...); }
+  static CRKFR_FUNCTION void accumulate([[maybe_unused]] T* to, [[maybe_unused]] int stride, const T& factor, const Result<T>& a) { ((to[I * stride] += factor * a[I]), ...); }
   template <class T, int N>
   static CRKFR_FUNCTION Result<T> slice(const Vec<T, N>& a, [[maybe_unused]] int first) { return {a[first + I]...}; }
   template <class T, int N, int... J>
