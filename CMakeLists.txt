@@ -24,6 +24,7 @@ add_library(
   core/src/built_in_tableaux.cpp
   core/src/connectivity.cpp
   core/src/curved/arrangement.cpp
+  core/src/curved/chart.cpp
   core/src/curved/curved_mesh.cpp
   core/src/curved/draft.cpp
   core/src/curved/faces.cpp
@@ -54,6 +55,7 @@ add_library(
   kernels/src/moves.cpp
   kernels/src/settings.cpp
   kernels/src/steadiness.cpp
+  kernels/src/steadiness_survey.cpp
   kernels/src/timetable.cpp
   kernels/src/wishes.cpp)
 foreach(layer core kernels physics)

@@ -28,7 +28,7 @@ target_compile_definitions(crkfr_test_main PUBLIC CRKFR_CATCH_VERSION=${Catch2_V
 target_compile_options(crkfr_test_main PRIVATE -O0)
 
 add_executable(crkfr_test_core core/test_core.cpp core/test_curved_mesh.cpp core/test_metrics.cpp
-                               core/test_msh_text.cpp)
+                               core/test_curved_probes.cpp core/test_msh_text.cpp)
 target_link_libraries(crkfr_test_core PRIVATE crkfr_test_main crkfr_host)
 target_compile_options(crkfr_test_core PRIVATE -O0)
 crkfr_own_target(crkfr_test_core)

@@ -43,8 +43,10 @@ void require_steady(const Node& section, const RunRequest& request, const Equati
     problem.equilibrium.evaluate(x, 0, values.first(given));
     std::ranges::copy(physics->to_conserved(values), values.begin());
   };
+  using crkfr::detail::Roots;
+  const Roots roots = problem.curved_mesh ? Roots(*problem.curved_mesh) : Roots(problem.mesh);
   crkfr::detail::SteadyProblem steady{
-      .mesh = problem.mesh,
+      .roots = roots,
       .physics = *physics,
       .names = names,
       .coefficient_count = equation.coefficients,
@@ -54,13 +56,14 @@ void require_steady(const Node& section, const RunRequest& request, const Equati
           probe_from(equation.coefficients, problem.coefficients, equation.coefficients),
       .gravity = probe_from(dimension, problem.gravity, dimension),
       .forcing = probe_from(variables, problem.forcing, given),
-      .sides = {}};
-  for (int side = 0; side < 2 * dimension; ++side) {
-    steady.sides.at(side) =
-        probe_from(variables + 1, [&, side](const Point& x, std::span<double> values) {
-          values.back() =
-              static_cast<int>(problem.boundaries.at(side).evaluate(x, 0, values.first(given)));
-        });
+      .boundaries = {}};
+  using Boundaries = std::span<const BoundaryFunction>;
+  for (const BoundaryFunction& boundary : problem.curved_mesh ? Boundaries(problem.named_boundaries)
+                                                              : Boundaries(problem.boundaries)) {
+    steady.boundaries.push_back(
+        probe_from(variables + 1, [&](const Point& x, std::span<double> values) {
+          values.back() = static_cast<int>(boundary.evaluate(x, 0, values.first(given)));
+        }));
   }
   try {
     crkfr::detail::require_steady(steady);

@@ -1,7 +1,7 @@
 #include <crkfr/core/detail/roots.hpp>
 
+#include <crkfr/core/detail/chart.hpp>
 #include <crkfr/core/partition.hpp>
-#include <crkfr/core/quadrature.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -134,21 +134,8 @@ Point Roots::position(const Leaf& leaf, const Point& within) const {
     for (int d = 0; d < dimension(); ++d) x[d] = lower[d] + within[d] * widths[d];
     return x;
   }
-  const int length = curved_->order() + 1;
-  const std::vector<double> nodes = quadrature(Points::lobatto, length).nodes;
-  std::array<std::vector<double>, 3> factors;
-  for (int d = 0; d < dimension(); ++d) {
-    factors.at(d) = lagrange_values(nodes, std::ldexp(leaf.index[d] + within[d], -leaf.level));
-  }
-  int number = 0;
-  for (const Point& point : curved_->points(leaf.root)) {
-    double weight = 1;
-    for (int d = 0, rest = number++; d < dimension(); ++d, rest /= length) {
-      weight *= factors.at(d)[rest % length];
-    }
-    for (int d = 0; d < dimension(); ++d) x[d] += weight * point[d];
-  }
-  return x;
+  for (int d = 0; d < dimension(); ++d) x[d] = std::ldexp(leaf.index[d] + within[d], -leaf.level);
+  return Chart(dimension(), curved_->order()).position(curved_->points(leaf.root), x);
 }
 
 }  // namespace crkfr::detail

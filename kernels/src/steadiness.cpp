@@ -4,13 +4,17 @@
 #include <crkfr/kernels/progress.hpp>
 #include <crkfr/kernels/settings.hpp>
 
+#include "steadiness_survey.hpp"
+
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <utility>
 #include <valarray>
 
 namespace crkfr::detail {
+namespace steadiness {
 namespace {
 
 using Array = std::valarray<double>;
@@ -28,102 +32,6 @@ double median(std::array<double, N> values) {
   std::ranges::sort(values);
   return (values[(N - 1) / 2] + values[N / 2]) / 2;
 }
-
-/// A point, and the widths of its element.
-struct Station {
-  Point x{};
-  Point widths{};
-};
-
-/// A stretch of fluid along one axis. Its first and last stations lie just inside its ends.
-struct Stretch {
-  int axis = 0;
-  std::vector<Station> stations{};
-  /// Whether each end lies on a side of the domain, and not on a solid.
-  std::array<bool, 2> on_side{};
-};
-
-/// The stretches of up to some hundred lines along each axis.
-class Survey {
- public:
-  explicit Survey(const Mesh& mesh) : mesh_(mesh) {
-    constexpr std::array<std::int64_t, 3> most_across{1, 48, 10};
-    for (int axis = 0; axis < mesh.dimension(); ++axis) {
-      const auto across = [&](int turn) {
-        const std::int64_t elements = mesh.bounds().end.at((axis + turn) % 3);
-        const bool exists = (axis + turn) % 3 < mesh.dimension();
-        return spread(0, elements, exists ? most_across.at(mesh.dimension() - 1) : 1);
-      };
-      for (const double first : across(1)) {
-        for (const double second : across(2)) {
-          Point place{};
-          place.at((axis + 1) % 3) = first;
-          place.at((axis + 2) % 3) = second;
-          add_line(axis, place);
-        }
-      }
-    }
-  }
-
-  /// By line, its stretches in order.
-  std::vector<std::vector<Stretch>> lines;
-
- private:
-  /// Places are counted in elements. These avoid round numbers, where data like to jump.
-  static std::vector<double> spread(std::int64_t begin, std::int64_t end, std::int64_t most) {
-    std::vector<double> places(std::min(3 * (end - begin), most));
-    const double spacing = static_cast<double>(end - begin) / static_cast<double>(places.size());
-    double next = static_cast<double>(begin) + 0.381966 * spacing;
-    for (double& place : places) place = std::exchange(next, next + spacing);
-    return places;
-  }
-
-  [[nodiscard]] Station station_at(const Point& place) const {
-    Station station;
-    for (int d = 0; d < mesh_.dimension(); ++d) {
-      const auto element =
-          std::min(static_cast<std::int64_t>(place.at(d)), mesh_.axis(d).elements() - 1);
-      station.widths.at(d) = mesh_.axis(d).width(element);
-      station.x.at(d) = mesh_.axis(d).edge(element) +
-                        (place.at(d) - static_cast<double>(element)) * station.widths.at(d);
-    }
-    return station;
-  }
-
-  void add_line(int axis, Point place) {
-    const std::int64_t elements = mesh_.axis(axis).elements();
-    std::vector<std::array<std::int64_t, 2>> solids{{elements, elements}};
-    for (const IndexBox& box : mesh_.solids()) {
-      ElementIndex index{};
-      std::ranges::transform(place, index.begin(),
-                             [](double p) { return static_cast<std::int64_t>(p); });
-      index.at(axis) = box.begin.at(axis);
-      if (box.contains(index)) solids.push_back({box.begin.at(axis), box.end.at(axis)});
-    }
-    std::ranges::sort(solids);
-
-    constexpr std::array<std::int64_t, 3> most_along{2048, 64, 32};
-    constexpr double inside = 1e-10;
-    std::vector<Stretch>& line = lines.emplace_back();
-    std::int64_t begin = 0;
-    for (const auto& [end, next] : solids) {
-      if (end > begin) {
-        auto places =
-            spread(begin, end, 1 + most_along.at(mesh_.dimension() - 1) * (end - begin) / elements);
-        places.insert(places.begin(), static_cast<double>(begin) + inside);
-        places.push_back(static_cast<double>(end) - inside);
-        line.push_back({.axis = axis, .on_side = {begin == 0, end == elements}});
-        for (const double along : places) {
-          place.at(axis) = along;
-          line.back().stations.push_back(station_at(place));
-        }
-      }
-      begin = next;
-    }
-  }
-
-  const Mesh& mesh_;
-};
 
 /// The variable whose residual is the largest multiple of what is allowed.
 struct Excess {
@@ -151,10 +59,11 @@ struct Excess {
 class SteadinessCheck {
  public:
   explicit SteadinessCheck(const SteadyProblem& problem)
-      : problem_(problem), physics_(problem.physics), survey_(problem.mesh) {
-    each_stretch([&](const Stretch& stretch) {
-      stations_.insert(stations_.end(), stretch.stations.begin() + 1, stretch.stations.end() - 1);
-    });
+      : problem_(problem), physics_(problem.physics), survey_(problem.roots) {
+    for (const auto& [axis, stations] : survey_.stretches) {
+      for (std::size_t i = 1; i + 1 < stations.size(); ++i)
+        stations_.push_back(survey_.in_space(stations[i]));
+    }
     std::vector<Point> points(stations_.size());
     std::ranges::transform(stations_, points.begin(), &Station::x);
     const std::vector<Array> all = states(points);
@@ -186,14 +95,13 @@ class SteadinessCheck {
   /// Of the jump conditions, wherever the flux jumps between two stations.
   [[nodiscard]] Excess jump() const {
     std::vector<Interval> intervals;
-    each_stretch([&](const Stretch& stretch) {
-      for (std::size_t i = 1; i < stretch.stations.size(); ++i) {
-        const Station& from = stretch.stations[i - 1];
-        intervals.push_back(
-            {stretch.axis, from, stretch.stations[i].x.at(stretch.axis) - from.x.at(stretch.axis)});
+    for (const auto& [axis, stations] : survey_.stretches) {
+      for (std::size_t i = 1; i < stations.size(); ++i) {
+        const Station& from = stations[i - 1];
+        intervals.push_back({axis, from, stations[i].x.at(axis) - from.x.at(axis)});
       }
-    });
-    Excess worst;
+    }
+    Excess worst = across(survey_.inner_joints);
     std::vector<Interval> jumps;
     for (const auto& found : narrowed(intervals)) {
       if (found) jumps.push_back(*found);
@@ -203,7 +111,7 @@ class SteadinessCheck {
     std::vector<Interval> shifted;
     std::vector<Point> ends;
     for (const Interval& jump : jumps) {
-      ends.insert(ends.end(), {jump.at(0), jump.at(1)});
+      ends.insert(ends.end(), {position(jump, 0), position(jump, 1)});
       for (int d = 0; d < dimension_; ++d) {
         Interval other{jump.axis, jump.from, 200 * shift * jump.from.widths.at(jump.axis)};
         other.from.x = other.at(-0.47);
@@ -216,7 +124,8 @@ class SteadinessCheck {
     for (std::size_t i = 0; i < jumps.size(); ++i) {
       const auto& [axis, from, length] = jumps[i];
       const Array size = jump_sizes(u[2 * i], u[2 * i + 1]);
-      Array residual = flux_jump(axis, u[2 * i], u[2 * i + 1]);
+      const std::array normals = survey_.normals(from, axis);
+      Array residual = flux_jump(normals.at(axis), u[2 * i], u[2 * i + 1]);
       Array allowed = tolerance_ * size;
       for (int d = 0; d < dimension_; ++d) {
         if (d == axis) continue;
@@ -225,44 +134,34 @@ class SteadinessCheck {
         if (!other) allowed = HUGE_VAL;
         const double slope =
             other ? (other->from.x.at(axis) - from.x.at(axis)) / (shift * from.widths.at(d)) : 0;
-        const Array across = slope * flux_jump(d, u[2 * i], u[2 * i + 1]);
-        residual -= across;
-        allowed += 0.05 * abs(across);
+        const Array sideways = flux_jump(normals.at(d), u[2 * i], u[2 * i + 1]);
+        residual -= slope * sideways;
+        allowed += 0.05 * abs(slope * sideways);
+        // Curved elements may follow a jump so closely that its slope is lost in the search.
+        if (from.root >= 0) allowed += 2 * length / shift * abs(sideways);
       }
-      worst.keep_worse(Excess::of(residual, allowed, size, from.x));
+      worst.keep_worse(Excess::of(residual, allowed, size, ends[2 * i]));
     }
     return worst;
   }
 
   /// Of the jump conditions between the two ends of periodic axes.
-  [[nodiscard]] Excess seam() const {
-    std::vector<Point> ends;
-    std::vector<int> axes;
-    for (const auto& line : survey_.lines) {
-      if (line.empty() || !is_joined(line)) continue;
-      ends.insert(ends.end(), {line.back().stations.back().x, line.front().stations.front().x});
-      axes.push_back(line.front().axis);
-    }
-    const std::vector<Array> u = states(ends);
-    Excess worst;
-    for (std::size_t i = 0; i < axes.size(); ++i) {
-      worst.keep_worse(excess_between(axes[i], u[2 * i], u[2 * i + 1], ends[2 * i]));
-    }
-    return worst;
-  }
+  [[nodiscard]] Excess seam() const { return across(survey_.seams); }
 
   /// Of the jump conditions between the state on a wall and its mirror image.
   [[nodiscard]] Excess wall() const {
     Excess worst;
-    for (int side = 0; side < 2 * dimension_; ++side) {
-      const std::vector<Point> points = points_on_walls(side);
-      const std::vector<Array> u = states(points);
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        const auto excess = [&](bool is_threaded) {
-          const Array image = array_of(physics_.mirrored(side / 2, span_of(u[i]), is_threaded));
-          return excess_between(side / 2, image, u[i], points[i]);
-        };
-        if (excess(true)) worst.keep_worse(excess(false));
+    for (const Border& border : survey_.borders) {
+      if (border.points.empty()) continue;
+      const std::vector<bool> is_wall = walls_of(border);
+      const std::vector<Array> u = states(border.points);
+      for (std::size_t first = 0; first < u.size(); first += border.points_per_face) {
+        const auto face = is_wall.begin() + static_cast<std::ptrdiff_t>(first);
+        if (!std::all_of(face, face + static_cast<std::ptrdiff_t>(border.points_per_face),
+                         std::identity()))
+          continue;
+        if (through_wall(border, first, u, true))
+          worst.keep_worse(through_wall(border, first, u, false));
       }
     }
     return worst;
@@ -281,9 +180,8 @@ class SteadinessCheck {
     }
   };
 
-  template <class Visit>
-  void each_stretch(const Visit& visit) const {
-    for (const auto& line : survey_.lines) std::ranges::for_each(line, visit);
+  [[nodiscard]] Point position(const Interval& interval, double share) const {
+    return survey_.position(interval.from, interval.at(share));
   }
 
   static PointValues probed(const Probe& probe, const std::vector<Point>& points) {
@@ -309,8 +207,13 @@ class SteadinessCheck {
     return array_of(physics_.contract(axis, span_of(u), span_of(change)));
   }
 
-  [[nodiscard]] Array flux_jump(int axis, const Array& a, const Array& b) const {
-    return contract(axis, (a + b) / 2.0, flux(axis, b) - flux(axis, a));
+  [[nodiscard]] Array flux_jump(const Point& normal, const Array& a, const Array& b) const {
+    Array sum(problem_.names.size());
+    for (int d = 0; d < dimension_; ++d) {
+      if (normal.at(d) == 0) continue;
+      sum += normal.at(d) * contract(d, (a + b) / 2.0, flux(d, b) - flux(d, a));
+    }
+    return sum;
   }
 
   /// What a change of the flux is measured against, even where that flux is zero.
@@ -324,17 +227,60 @@ class SteadinessCheck {
     return flux_sizes((a + b) / 2.0) + least_sizes_;
   }
 
-  [[nodiscard]] Excess excess_between(int axis, const Array& a, const Array& b,
-                                      const Point& x) const {
-    const Array size = jump_sizes(a, b);
-    return Excess::of(flux_jump(axis, a, b), tolerance_ * size, size, x);
+  [[nodiscard]] Excess across(const std::vector<Joint>& joints) const {
+    std::vector<Point> ends;
+    for (const Joint& joint : joints) ends.insert(ends.end(), {joint.below, joint.above});
+    const std::vector<Array> u = states(ends);
+    Excess worst;
+    for (std::size_t i = 0; i < joints.size(); ++i) {
+      const Array size = jump_sizes(u[2 * i], u[2 * i + 1]);
+      worst.keep_worse(Excess::of(flux_jump(joints[i].normal, u[2 * i], u[2 * i + 1]),
+                                  tolerance_ * size, size, ends[2 * i]));
+    }
+    return worst;
+  }
+
+  [[nodiscard]] std::vector<bool> walls_of(const Border& border) const {
+    std::vector is_wall(border.points.size(), true);
+    if (border.boundary < 0) return is_wall;
+    const PointValues given = problem_.boundaries.at(border.boundary)(border.points);
+    for (std::size_t i = 0; i < is_wall.size(); ++i) {
+      is_wall[i] = given[i].back() == static_cast<int>(BoundaryKind::wall);
+    }
+    return is_wall;
+  }
+
+  /// For the face whose points begin at `first`. A flow along the true wall crosses the polynomial
+  /// that stands for it, but back and forth; so what varies over a face is allowed on it.
+  [[nodiscard]] Excess through_wall(const Border& border, std::size_t first,
+                                    const std::vector<Array>& u, bool is_threaded) const {
+    std::vector<Array> jumps;
+    std::vector<Array> sizes;
+    for (std::size_t i = first; i < first + border.points_per_face; ++i) {
+      const Array image =
+          array_of(physics_.mirrored(border.normals[i], span_of(u[i]), is_threaded));
+      jumps.push_back(flux_jump(border.normals[i], image, u[i]));
+      sizes.push_back(jump_sizes(image, u[i]));
+    }
+    Array range(jumps.front().size());
+    for (std::size_t v = 0; v < range.size(); ++v) {
+      const auto [least, most] =
+          std::ranges::minmax_element(jumps, {}, [&](const Array& jump) { return jump[v]; });
+      range[v] = (*most)[v] - (*least)[v];
+    }
+    Excess worst;
+    for (std::size_t i = 0; i < jumps.size(); ++i) {
+      worst.keep_worse(Excess::of(jumps[i], tolerance_ * sizes[i] + 1.5 * range, sizes[i],
+                                  border.points[first + i]));
+    }
+    return worst;
   }
 
   [[nodiscard]] std::vector<Excess> residuals(const std::vector<Station>& stations,
                                               bool with_forcing) const {
     std::vector<Point> centres;
     std::vector<Point> around;
-    for (const auto& [x, widths] : stations) {
+    for (const auto& [x, widths, root] : stations) {
       centres.push_back(x);
       for (int side = 0; side < 2 * dimension_; ++side) {
         around.push_back(x);
@@ -390,7 +336,7 @@ class SteadinessCheck {
     for (int level = 0; level < 14; ++level) {
       std::vector<Point> points;
       for (const auto& interval : open) {
-        for (int k = 0; interval && k <= 4; ++k) points.push_back(interval->at(k / 4.0));
+        for (int k = 0; interval && k <= 4; ++k) points.push_back(position(*interval, k / 4.0));
       }
       const std::vector<Array> all = states(points);
       std::span<const Array> u = all;
@@ -406,7 +352,8 @@ class SteadinessCheck {
   [[nodiscard]] std::optional<Interval> roughest_quarter(Interval whole,
                                                          std::span<const Array> u) const {
     std::array<Array, 4> changes;
-    for (int k = 0; k < 4; ++k) changes.at(k) = flux_jump(whole.axis, u[k], u[k + 1]);
+    const Point normal = survey_.normals(whole.from, whole.axis).at(whole.axis);
+    for (int k = 0; k < 4; ++k) changes.at(k) = flux_jump(normal, u[k], u[k + 1]);
     const Array sizes = jump_sizes(u.front(), u.back());
     double largest = tolerance_;
     std::optional<int> roughest;
@@ -428,38 +375,14 @@ class SteadinessCheck {
     return whole;
   }
 
-  [[nodiscard]] bool is_joined(const std::vector<Stretch>& line) const {
-    return problem_.mesh.axis(line.front().axis).is_periodic() && line.front().on_side[0] &&
-           line.back().on_side[1];
-  }
-
-  /// The ends of stretches that have a wall on their `side`.
-  [[nodiscard]] std::vector<Point> points_on_walls(int side) const {
-    std::vector<Point> walls;
-    std::vector<Point> on_side;
-    const bool is_periodic = problem_.mesh.axis(side / 2).is_periodic();
-    for (const auto& line : survey_.lines) {
-      for (const Stretch& stretch : line) {
-        const bool is_outer = stretch.on_side.at(side % 2);
-        if (stretch.axis != side / 2 || (is_outer && is_joined(line))) continue;
-        const Station& end = side % 2 == 0 ? stretch.stations.front() : stretch.stations.back();
-        (is_outer && !is_periodic ? on_side : walls).push_back(end.x);
-      }
-    }
-    const PointValues given = probed(problem_.sides.at(side), on_side);
-    for (std::size_t i = 0; i < on_side.size(); ++i) {
-      if (given[i].back() == static_cast<int>(BoundaryKind::wall)) walls.push_back(on_side[i]);
-    }
-    return walls;
-  }
-
   const SteadyProblem& problem_;
   const PointPhysics& physics_;
   Survey survey_;
+  /// In space.
   std::vector<Station> stations_;
   /// For a variable that passes through zero.
   Array least_sizes_ = Array(problem_.names.size());
-  int dimension_ = problem_.mesh.dimension();
+  int dimension_ = problem_.roots.dimension();
   /// The share of its terms that a residual may be.
   double tolerance_ = std::max(1e-6, 1e3 * problem_.epsilon);
   /// The half width of a central difference, as a share of the element's.
@@ -467,16 +390,18 @@ class SteadinessCheck {
 };
 
 }  // namespace
+}  // namespace steadiness
 
 bool require_steady(const SteadyProblem& problem) {
+  using steadiness::Excess;
   const auto refuse_if = [&](const Excess& excess, const std::string& what,
                              const std::string& why) {
     if (!excess) return;
     throw EquilibriumError("the equilibrium is not steady: " + what +
                            problem.names.at(excess.variable) + " is " + to_text(excess.residual) +
-                           " at " + to_text(excess.x, problem.mesh.dimension()) + why);
+                           " at " + to_text(excess.x, problem.roots.dimension()) + why);
   };
-  const SteadinessCheck check(problem);
+  const steadiness::SteadinessCheck check(problem);
   Excess residual = check.residual(false);
   const bool needs_forcing = residual && problem.forcing;
   if (needs_forcing) residual = check.residual(true);

@@ -1,5 +1,9 @@
 #include <crkfr/kernels/detail/stepping/timetable.hpp>
 
+#include <crkfr/core/detail/chart.hpp>
+
+#include "curved_samples.hpp"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -109,10 +113,10 @@ std::vector<double> spread_along(const Axis& axis, std::int64_t count) {
   return places;
 }
 
-}  // namespace
+/// By the dimension of what the points cover.
+constexpr std::array<std::int64_t, 4> most_per_axis{1, 4096, 128, 26};
 
-std::vector<Point> lookout_points(const Mesh& mesh, int degree, int side) {
-  constexpr std::array<std::int64_t, 4> most_per_axis{1, 4096, 128, 26};
+std::vector<Point> lookout_on_box(const Mesh& mesh, int degree, int side) {
   const std::int64_t most = most_per_axis.at(mesh.dimension() - (side < 0 ? 0 : 1));
   std::vector<Point> points(1);
   for (int d = 0; d < mesh.dimension(); ++d) {
@@ -129,6 +133,34 @@ std::vector<Point> lookout_points(const Mesh& mesh, int degree, int side) {
     }
   }
   return points;
+}
+
+std::vector<Point> lookout_on_curved(const CurvedMesh& mesh, int degree, int boundary) {
+  const int dimension = mesh.dimension() - (boundary < 0 ? 0 : 1);
+  const double most = std::pow(most_per_axis.at(dimension), dimension);
+  const std::vector<MeshPiece> pieces = boundary < 0
+                                            ? some_elements(mesh, std::lround(most))
+                                            : some_faces_on(mesh, boundary, std::lround(most));
+  // Solids may cover a whole side.
+  if (pieces.empty()) return {mesh.points(0).front()};
+  int count = degree + 1;
+  while (std::pow(count, dimension) * static_cast<double>(pieces.size()) > most) --count;
+  const std::vector<double> places = spread_along(Axis::uniform(0, 1, 1), count);
+  const Chart chart(mesh.dimension(), mesh.order());
+  std::vector<Point> points;
+  for (const auto& [element, side] : pieces) {
+    for (const Point& xi : places_on(side, places, mesh.dimension())) {
+      points.push_back(chart.position(mesh.points(element), xi));
+    }
+  }
+  return points;
+}
+
+}  // namespace
+
+std::vector<Point> lookout_points(const Roots& roots, int degree, int boundary) {
+  return roots.curved() != nullptr ? lookout_on_curved(*roots.curved(), degree, boundary)
+                                   : lookout_on_box(roots.boxes(), degree, boundary);
 }
 
 Timetable::Timetable(const std::vector<GivenSignal>& signals, double start, double end) {

@@ -1,5 +1,7 @@
 // The shape of single elements: their hand, whether they are tangled, and how good they are.
 
+#include <crkfr/core/detail/chart.hpp>
+
 #include "../line_map.hpp"
 #include "draft.hpp"
 
@@ -7,17 +9,6 @@
 
 namespace crkfr::detail::meshing {
 namespace {
-
-/// dx/dxi along each axis. Axes that the mesh lacks have unit vectors.
-struct Tangents {
-  std::array<Point, 3> along{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-
-  /// J grad xi.
-  [[nodiscard]] Point normal(int axis) const {
-    return cross(along[(axis + 1) % 3], along[(axis + 2) % 3]);
-  }
-  [[nodiscard]] double jacobian() const { return dot(along[0], normal(0)); }
-};
 
 /// Of the straight element with the same corners, at its centre.
 Tangents mean_tangents(const Draft& draft, std::int64_t element) {
@@ -61,18 +52,6 @@ class TangentFinder {
   std::vector<Tangents> tangents_;
 };
 
-/// The most that a polynomial on a line can exceed its values at the nodes, as a factor.
-double lebesgue_constant(const Numbers& nodes) {
-  constexpr int samples = 200;
-  double most = 1;
-  for (int k = 0; k < samples; ++k) {
-    double sum = 0;
-    for (const double value : lagrange_values(nodes, 1.0 * k / samples)) sum += std::abs(value);
-    most = std::max(most, sum);
-  }
-  return most;
-}
-
 /// From values at `nodes` to the factors of the Legendre polynomials, which lie within [-1, 1].
 LineMap legendre_factors(const Numbers& nodes) {
   const auto count = static_cast<int>(nodes.size());
@@ -94,7 +73,7 @@ class TangleFinder {
       : dim_(lattice.dimension()),
         nodes_(quadrature(Points::lobatto, lattice.order() + 1).nodes),
         samples_(quadrature(Points::lobatto, std::max(dim_ * lattice.order(), 2)).nodes),
-        overshoot_(std::pow(lebesgue_constant(nodes_), dim_)),
+        nodes_to_factors_(dim_, legendre_factors(nodes_)),
         to_samples_(dim_, interpolation(nodes_, samples_)),
         to_factors_(dim_, legendre_factors(samples_)) {
     for (int half = 0; half < 2; ++half) {
@@ -108,16 +87,23 @@ class TangleFinder {
   /// the identity everywhere, and such a matrix cannot be singular.
   [[nodiscard]] bool is_mild(const std::vector<Tangents>& tangents, const Tangents& mean) const {
     const std::array normals{mean.normal(0), mean.normal(1), mean.normal(2)};
-    const double limit = 0.95 * mean.jacobian() / overshoot_;
+    const int entries = dim_ * dim_;
+    Numbers changes;
+    changes.reserve(tangents.size() * entries);
     for (const Tangents& at_node : tangents) {
       for (int axis = 0; axis < dim_; ++axis) {
         const Point change = at_node.along[axis] - mean.along[axis];
-        double sum = 0;
-        for (const Point& normal : normals) sum += std::abs(dot(normal, change));
-        if (!(sum < limit)) return false;
+        for (int d = 0; d < dim_; ++d) changes.push_back(dot(normals[d], change));
       }
     }
-    return true;
+    const Numbers factors = mapped(nodes_to_factors_, std::move(changes), entries);
+    Point sums{};
+    for (auto factor = factors.begin(); factor != factors.end();) {
+      for (int axis = 0; axis < dim_; ++axis) {
+        for (int d = 0; d < dim_; ++d) sums[axis] += std::abs(*factor++);
+      }
+    }
+    return std::ranges::max(sums) < 0.99 * mean.jacobian();
   }
 
   /// Where in the element's own coordinates the Jacobian is not positive, if anywhere.
@@ -136,18 +122,6 @@ class TangleFinder {
     const double round_off = 1e-10 * std::abs(std::ranges::max(jacobians));
     for (double& jacobian : jacobians) jacobian -= round_off;
     return search(jacobians, {}, 1);
-  }
-
-  [[nodiscard]] Point position(const Draft& draft, std::int64_t element, const Point& xi) const {
-    Point x{};
-    for (int node = 0; node < draft.lattice.nodes(); ++node) {
-      double weight = 1;
-      for (int d = 0; d < dim_; ++d) {
-        weight *= lagrange_values(nodes_, xi[d])[draft.lattice.along(d, node)];
-      }
-      x = x + weight * draft.point(element, node);
-    }
-    return x;
   }
 
  private:
@@ -186,7 +160,7 @@ class TangleFinder {
   Numbers nodes_;
   /// Enough to hold the Jacobian exactly.
   Numbers samples_;
-  double overshoot_;
+  std::vector<LineMap> nodes_to_factors_;
   std::vector<LineMap> to_samples_;
   std::vector<LineMap> to_factors_;
   std::array<LineMap, 2> to_half_;
@@ -214,9 +188,13 @@ void require_untangled(const Draft& draft) {
     const auto& tangents = finder.of([&](int k) { return draft.point(element, k); });
     if (tangles.is_mild(tangents, mean_tangents(draft, element))) continue;
     if (const std::optional<Point> xi = tangles.fault(tangents)) {
+      std::vector<Point> points(draft.lattice.nodes());
+      for (int node = 0; node < std::ssize(points); ++node)
+        points[node] = draft.point(element, node);
+      const Point x = Chart(draft.dimension(), draft.lattice.order()).position(points, *xi);
       throw Flaw(Flaw::Kind::tangled, "element " + draft.label(element) +
                                           " is tangled or flat: its Jacobian is not positive at " +
-                                          draft.text(tangles.position(draft, element, *xi)));
+                                          draft.text(x));
     }
   }
 }

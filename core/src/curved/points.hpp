@@ -34,6 +34,17 @@ inline bool is_usable(const Point& x) {
   return std::ranges::all_of(x, [](double value) { return std::abs(value) < 1e70; });
 }
 
+/// dx/dxi along each axis. Axes that the mesh lacks have unit vectors.
+struct Tangents {
+  std::array<Point, 3> along{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+  /// J grad xi.
+  [[nodiscard]] Point normal(int axis) const {
+    return cross(along[(axis + 1) % 3], along[(axis + 2) % 3]);
+  }
+  [[nodiscard]] double jacobian() const { return dot(along[0], normal(0)); }
+};
+
 /// The smallest box around the points that it has been given.
 struct Hull {
   Box box{{infinity, infinity, infinity}, {-infinity, -infinity, -infinity}};

@@ -29,7 +29,7 @@ class Solver : public Workspace<Eq, Target> {
     const auto add = [&](const auto& sampler, int components, int side) {
       if (!sampler.unsteady()) return;
       const auto points =
-          detail::lookout_points(this->partition().mesh(), this->settings().degree, side);
+          detail::lookout_points(this->roots(), this->settings().degree, side);
       signals.push_back(
           {components, [=, this](double time) {
              return detail::probe_of(this->space(), sampler, components, time)(points).all;
@@ -39,7 +39,7 @@ class Solver : public Workspace<Eq, Target> {
     add(inputs.gravity, Engine::M::gravity_size, -1);
     add(inputs.coefficients, Engine::M::coefficient_count, -1);
     for (int side = 0; side < std::ssize(inputs.sides); ++side) {
-      add(inputs.sides.at(side), Engine::M::variables + 1, Engine::M::is_curved ? -1 : side);
+      add(inputs.sides.at(side), Engine::M::variables + 1, side);
     }
     timetable_ = {signals, start, end};
     end_of_run_ = end;

@@ -166,9 +166,11 @@ class Workspace {
                          progress().time);
     space_.fence();
     if (engine.adapter) engine.adapter->first_state = sampler;
-    if constexpr (constexpr int count = Engine::M::fraction_count; count > 0 && !detail::is_curved<Eq>) {
-      engine.sampled_extremes = detail::search_extremes(
-          partition(), detail::probe_of(space_, sampler, variables, progress().time), count);
+    if constexpr (constexpr int count = Engine::M::fraction_count; count > 0) {
+      const detail::Probe states = detail::probe_of(space_, sampler, variables, progress().time);
+      engine.sampled_extremes =
+          engine.has_leaves() ? detail::search_extremes(roots(), engine.leaves.own, states, count)
+                              : detail::search_extremes(partition(), states, count);
     }
   }
 
@@ -275,6 +277,7 @@ class Workspace {
   }
 
   [[nodiscard]] const auto& inputs() const { return engine_->inputs; }
+  [[nodiscard]] const detail::Roots& roots() const { return engine_->roots; }
 
  private:
   friend struct detail::EngineAccess;

@@ -183,7 +183,7 @@ class Equilibrium final : public Balance<Target> {
     PointPhysicsOf<Uncurved<Eq>> physics({engine_.scheme.given_model.equation});
     const Inputs<Eq, Target>& inputs = engine_.inputs;
     SteadyProblem problem{
-        .mesh = engine_.roots.boxes(),
+        .roots = engine_.roots,
         .physics = physics,
         .names = Eq::conserved_names(),
         .coefficient_count = M::coefficient_count,
@@ -192,9 +192,9 @@ class Equilibrium final : public Balance<Target> {
         .coefficients = probe_of(space, inputs.coefficients, M::coefficient_count, 0),
         .gravity = probe_of(space, inputs.gravity, M::gravity_size, 0),
         .forcing = probe_of(space, inputs.forcing, M::variables, 0),
-        .sides = {}};
-    for (int side = 0; side < 2 * M::dimension && !M::is_curved; ++side) {
-      problem.sides.at(side) = probe_of(space, inputs.sides.at(side), M::variables + 1, 0);
+        .boundaries = {}};
+    for (const AnySampler& side : inputs.sides) {
+      problem.boundaries.push_back(probe_of(space, side, M::variables + 1, 0));
     }
     return require_steady(problem);
   }

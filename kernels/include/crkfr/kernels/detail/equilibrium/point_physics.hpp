@@ -52,8 +52,12 @@ class PointPhysicsOf final : public PointPhysics {
     }
   }
 
-  [[nodiscard]] Values mirrored(int axis, In state, bool is_threaded) const override {
-    return values_of(model_.mirrored(axis, read<M::state_size>(state), is_threaded));
+  [[nodiscard]] Values mirrored(const Point& normal, In state, bool is_threaded) const override {
+    const auto u = read<M::state_size>(state);
+    for (int axis = 0; axis < M::dimension; ++axis) {
+      if (normal[axis] == 1) return values_of(model_.mirrored(axis, u, is_threaded));
+    }
+    return values_of(model_.mirrored(read<M::dimension>(normal), u, is_threaded));
   }
 
  private:

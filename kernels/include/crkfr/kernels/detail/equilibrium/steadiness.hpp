@@ -3,10 +3,9 @@
 // Whether a function is a steady solution of the differential equations. It is tried on the host,
 // along lines through the whole domain, so that every rank finds the same without a message.
 
-#include <crkfr/core/mesh.hpp>
+#include <crkfr/core/detail/roots.hpp>
 #include <crkfr/kernels/detail/fields/probe.hpp>
 
-#include <array>
 #include <span>
 #include <string>
 #include <vector>
@@ -35,23 +34,25 @@ class PointPhysics {
   [[nodiscard]] virtual Values source(In state, In gravity) const = 0;
   /// The fastest wave times the natural size of each variable.
   [[nodiscard]] virtual Values flux_sizes(In state) const = 0;
-  [[nodiscard]] virtual Values mirrored(int axis, In state, bool is_threaded) const = 0;
+  /// In a wall with a unit normal.
+  [[nodiscard]] virtual Values mirrored(const Point& normal, In state, bool is_threaded) const = 0;
 };
 
 struct SteadyProblem {
-  const Mesh& mesh;
+  const Roots& roots;
   PointPhysics& physics;
   std::vector<std::string> names;
   int coefficient_count;
   /// The round-off of the probes' values.
   double epsilon;
-  /// Conserved variables. Of the other probes, only the sides that are not periodic must be there.
+  /// Conserved variables. Of the other probes, only those of boundaries must be there.
   Probe state;
   Probe coefficients;
   Probe gravity;
   Probe forcing;
-  /// By Side. The last value at a point is its BoundaryKind.
-  std::array<Probe, 6> sides;
+  /// By their numbers in `roots`. The last value at a point is its BoundaryKind. Solids and
+  /// periodic sides need none.
+  std::vector<Probe> boundaries;
 };
 
 /// Throws EquilibriumError unless the state is steady. Returns whether it is so only with the

@@ -2,6 +2,7 @@
 
 // The bounds that the limiters hold mass fractions to. See `Progress::fraction_ranges`.
 
+#include <crkfr/core/detail/roots.hpp>
 #include <crkfr/core/partition.hpp>
 #include <crkfr/kernels/detail/fields/probe.hpp>
 #include <crkfr/kernels/progress.hpp>
@@ -17,9 +18,11 @@ using FractionRanges = decltype(Progress::fraction_ranges);
 /// maximum joins two of them.
 using FractionExtremes = std::vector<double>;
 
-/// Climbs to the extremes in each element. Those of smooth data lie between the nodes, and bounds
+/// Climbs to the extremes in each leaf. Those of smooth data lie between the nodes, and bounds
 /// from the nodes alone would clip them as they move. The last `count` values of a state are its
 /// first one times the fractions.
+FractionExtremes search_extremes(const Roots& roots, std::span<const Leaf> leaves,
+                                 const Probe& states, int count);
 FractionExtremes search_extremes(const Partition& partition, const Probe& states, int count);
 
 void widen(FractionRanges& ranges, std::span<const double> extremes);

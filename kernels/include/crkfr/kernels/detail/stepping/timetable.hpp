@@ -1,6 +1,6 @@
 #pragma once
 
-#include <crkfr/core/mesh.hpp>
+#include <crkfr/core/detail/roots.hpp>
 
 #include <functional>
 #include <vector>
@@ -13,9 +13,9 @@ struct GivenSignal {
   std::function<std::vector<double>(double time)> at;
 };
 
-/// Points that are spread over a side of the mesh, or over all of it if `side` is negative. There
-/// is one for each node, unless that would be very many.
-std::vector<Point> lookout_points(const Mesh& mesh, int degree, int side);
+/// Points that are spread over a boundary of the mesh, or over all of it if `boundary` is negative.
+/// There is one for each node of the roots, unless that would be very many.
+std::vector<Point> lookout_points(const Roots& roots, int degree, int boundary);
 
 /// The steps that resolve given data in time: none passes over a pulse, and they are very short
 /// across a jump. Data that are smooth on the scale of a step have no effect on it.
