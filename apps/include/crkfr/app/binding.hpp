@@ -44,11 +44,11 @@ struct Staged {
   using Space = typename Target::execution_space;
   using Memory = typename Target::memory_space;
 
-  Staged(const Space& space, std::size_t elements, std::span<const double> values, std::size_t points, std::size_t variables = 1) {
+  Staged(const Space& space, std::size_t elements, std::span<const double> values,
+         std::size_t points, std::size_t variables = 1) {
     const double* data = values.data();
     if constexpr (!Target::on_host) data = storage.upload(space, "staged", data, values.size());
-    view = decltype(view)(const_cast<double*>(data), elements, points,
-                          variables);
+    view = decltype(view)(const_cast<double*>(data), elements, points, variables);
   }
 
   void copy_back(const Space& space, [[maybe_unused]] std::span<double> values) const {
@@ -73,6 +73,7 @@ class SolverSimulation final : public Simulation {
   SolverSimulation(const Eq& equation, const Problem& problem,
                    std::shared_ptr<Communicator> communicator)
       : solver_(equation, mesh_of(problem), problem.settings, {}, std::move(communicator)) {
+    if (problem.curved_mesh) boundary_names_ = problem.curved_mesh->boundary_names();
     if (problem.forcing.evaluate) {
       solver_.set_forcing(as_function<variables>(problem.forcing, given));
     }
@@ -91,7 +92,7 @@ class SolverSimulation final : public Simulation {
     for (std::size_t i = 0; i < problem.named_boundaries.size() && Model::is_curved; ++i) {
       const BoundaryFunction& boundary = problem.named_boundaries[i];
       if (!boundary.evaluate) continue;
-      solver_.set_boundary(problem.curved_mesh.value().boundary_names().at(i), as_function<variables>(boundary, given));
+      solver_.set_boundary(boundary_names_.at(i), as_function<variables>(boundary, given));
     }
     for (int side = 0; side < 2 * Eq::dimension && !Model::is_curved; ++side) {
       const BoundaryFunction& boundary = problem.boundaries.at(side);
@@ -117,16 +118,24 @@ class SolverSimulation final : public Simulation {
     solver_.space().fence();
   }
 
-  void start() override { solver_.start(); }
-  void resume(const Progress& progress) override { solver_.resume(progress); }
+  void start() override {
+    solver_.start();
+    find_walls();
+  }
+  void resume(const Progress& progress) override {
+    solver_.resume(progress);
+    find_walls();
+  }
   void look_ahead(double end) override { solver_.look_ahead(0, end); }
   void step(double until) override { solver_.step(until); }
 
   void read_conserved(int variable, std::span<double> nodal) const override {
-    read(nodal, solver_.nodes(), 1, [&](const auto& view) { solver_.export_conserved(view, variable); });
+    read(nodal, solver_.nodes(), 1,
+         [&](const auto& view) { solver_.export_conserved(view, variable); });
   }
   void read_primitive(int variable, std::span<double> nodal) const override {
-    read(nodal, solver_.nodes(), 1, [&](const auto& view) { solver_.export_primitive(view, variable); });
+    read(nodal, solver_.nodes(), 1,
+         [&](const auto& view) { solver_.export_primitive(view, variable); });
   }
   void read_means(int variable, std::span<double> per_element) const override {
     read(per_element, 1, 1, [&](const auto& view) { solver_.export_means(view, variable); });
@@ -162,6 +171,17 @@ class SolverSimulation final : public Simulation {
     solver_.space().fence();
   }
 
+  [[nodiscard]] std::vector<WallForce> wall_forces() const override {
+    std::vector<WallForce> forces;
+    if constexpr (Model::is_curved && crkfr::detail::offers_momentum_flux<Eq>) {
+      for (const int boundary : walls_) {
+        forces.push_back(
+            {boundary, solver_.wall_force(boundary_names_[boundary]).value_or(Point{})});
+      }
+    }
+    return forces;
+  }
+
   void to_conserved(std::span<const double> primitive, std::span<double> conserved) const override {
     const auto u = Model{solver_.equation()}.to_conserved(
         make_vec<variables>([&](int v) { return Scalar(v < given ? primitive[v] : 0); }));
@@ -173,8 +193,18 @@ class SolverSimulation final : public Simulation {
     if constexpr (Model::is_curved) {
       return problem.curved_mesh.value();
     } else {
-      if (problem.curved_mesh) throw std::invalid_argument("this equation was built for boxes alone");
+      if (problem.curved_mesh)
+        throw std::invalid_argument("this equation was built for boxes alone");
       return problem.mesh;
+    }
+  }
+
+  void find_walls() {
+    if constexpr (Model::is_curved && crkfr::detail::offers_momentum_flux<Eq>) {
+      walls_.clear();
+      for (int boundary = 0; boundary < std::ssize(boundary_names_); ++boundary) {
+        if (solver_.wall_force(boundary_names_[boundary])) walls_.push_back(boundary);
+      }
     }
   }
 
@@ -186,6 +216,8 @@ class SolverSimulation final : public Simulation {
   }
 
   Solver<Eq, Target> solver_;
+  std::vector<std::string> boundary_names_;
+  std::vector<int> walls_;
 };
 
 template <class Eq>
@@ -227,8 +259,10 @@ double memory(const Eq& equation, const Problem& problem) {
   if (problem.equilibrium.evaluate) given_values = 2 * given_values + 3 * Model::state_size;
   const double given_bytes = given_values * std::pow(settings.degree + 1, Eq::dimension) *
                              sizeof(typename Target::real_type);
-  return static_cast<double>(problem.curved_mesh ? problem.curved_mesh->elements() : problem.mesh.fluid_elements()) *
-         (crkfr::detail::bytes_per_element<Eq, Target>(settings, problem.curved_mesh.has_value()) + given_bytes);
+  return static_cast<double>(problem.curved_mesh ? problem.curved_mesh->elements()
+                                                 : problem.mesh.fluid_elements()) *
+         (crkfr::detail::bytes_per_element<Eq, Target>(settings, problem.curved_mesh.has_value()) +
+          given_bytes);
 }
 
 }  // namespace detail

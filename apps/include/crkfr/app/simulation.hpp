@@ -127,7 +127,7 @@ class Simulation {
     Point force{};
   };
 
-  /// `Workspace::wall_forces`, for each boundary that is a wall anywhere at the start. Collective.
+  /// `Workspace::wall_force`, for each boundary that is a wall anywhere at the start. Collective.
   /// Empty for boxes, and for an equation without momentum.
   [[nodiscard]] virtual std::vector<WallForce> wall_forces() const { return {}; }
 

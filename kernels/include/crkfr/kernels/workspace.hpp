@@ -5,11 +5,13 @@
 #include <crkfr/kernels/detail/adaptation/refiner.hpp>
 #include <crkfr/kernels/detail/equilibrium/equilibrium.hpp>
 #include <crkfr/kernels/detail/stepping/engine.hpp>
+#include <crkfr/kernels/detail/stepping/wall_forces.hpp>
 #include <crkfr/kernels/equation.hpp>
 #include <crkfr/kernels/functions.hpp>
 #include <crkfr/kernels/refinement.hpp>
 
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string_view>
 #include <utility>
@@ -24,9 +26,9 @@ struct EngineAccess;
 ///
 /// `Solver` adds the time loop; a caller with a loop of its own uses <crkfr/kernels/kernels.hpp>.
 /// Views are over (element, node, variable), in any layout, in memory that the execution space can
-/// access. Elements are those of `partition().elements()`, or with a forest or a CurvedMesh those of
-/// `leaves()->own`, and among nodes x runs fastest. A View
-/// may hold just some variables, from `first` on. Copies are asynchronous, on the execution space.
+/// access. Elements are those of `partition().elements()`, or with a forest or a CurvedMesh those
+/// of `leaves()->own`, and among nodes x runs fastest. A View may hold just some variables, from
+/// `first` on. Copies are asynchronous, on the execution space.
 ///
 /// Destroy a workspace before Kokkos is finalised.
 template <class Eq, class Target = crkfr::Target<>>
@@ -58,7 +60,9 @@ class Workspace {
   [[nodiscard]] const Settings& settings() const { return engine_->settings; }
   [[nodiscard]] const Partition& partition() const { return engine_->partition; }
   /// Null for a Mesh without a forest.
-  [[nodiscard]] const Leaves* leaves() const { return engine_->has_leaves() ? &engine_->leaves : nullptr; }
+  [[nodiscard]] const Leaves* leaves() const {
+    return engine_->has_leaves() ? &engine_->leaves : nullptr;
+  }
   [[nodiscard]] const execution_space& space() const { return space_; }
   [[nodiscard]] const Progress& progress() const { return engine_->progress; }
   [[nodiscard]] const StepReport& report() const { return engine_->report; }
@@ -88,20 +92,23 @@ class Workspace {
     set_given(number_of(name), function);
   }
 
-  /// Puts the run on the leaves of a forest over the same mesh and ranks. The state is lost, so call
-  /// it first. `start` and `adapt` then change the elements. Collective.
+  /// Puts the run on the leaves of a forest over the same mesh and ranks. The state is lost, so
+  /// call it first. `start` and `adapt` then change the elements. Collective.
   void set_forest(const std::shared_ptr<Forest>& forest, const Refinement& refinement) {
-    engine_->adapter = std::make_unique<detail::Refiner<Physics, Target>>(*engine_, forest, refinement);
+    engine_->adapter =
+        std::make_unique<detail::Refiner<Physics, Target>>(*engine_, forest, refinement);
     engine_->set_leaves(space_, forest->leaves());
     started_ = false;
   }
 
-  /// Takes the place of the default indicator of refinement. It runs on the device at every node, as
-  /// `double(const Coordinates& x, double time, const Vec<double, variables>& primitive)`.
+  /// Takes the place of the default indicator of refinement. It runs on the device at every node,
+  /// as `double(const Coordinates& x, double time, const Vec<double, variables>& primitive)`.
   template <class Function>
   void set_indicator(const Function& function) {
-    engine_->indicator = [function](const execution_space& space, const Engine& engine, const auto& needs) {
-      Kokkos::parallel_for("crkfr::given_indicator", detail::light_range(space, engine.tables.elements),
+    engine_->indicator = [function](const execution_space& space, const Engine& engine,
+                                    const auto& needs) {
+      Kokkos::parallel_for("crkfr::given_indicator",
+                           detail::light_range(space, engine.tables.elements),
                            detail::GivenIndicatorKernel<Physics, Target, Function>{
                                engine.scheme.given_model, function, engine.inputs.device_sites(),
                                engine.progress.time, engine.fields.u.any(), needs});
@@ -118,9 +125,9 @@ class Workspace {
   /// The same if the Refinement says that it is time. `Solver::step` begins with it.
   bool adapt_if_due() { return engine_->adapter && engine_->adapter->is_due() && adapt(); }
 
-  /// Adaptation moves a bed or an equilibrium in each element by a constant, of the size of its error
-  /// of quadrature, so as to keep both it and the totals. A restart needs these shifts, in a View with
-  /// one node.
+  /// Adaptation moves a bed or an equilibrium in each element by a constant, of the size of its
+  /// error of quadrature, so as to keep both it and the totals. A restart needs these shifts, in a
+  /// View with one node.
   [[nodiscard]] int shift_count() const {
     return !engine_->adapter ? 0 : engine_->balance ? variables : int{Engine::M::has_bed};
   }
@@ -131,7 +138,8 @@ class Workspace {
   template <class View>
   void import_shifts(const View& from) {
     if (shift_count() == 0) return;
-    detail::import_field(space_, changed_problem().fields.shifts.any(), checked(from, 1, 0, shift_count()), 0);
+    detail::import_field(space_, changed_problem().fields.shifts.any(),
+                         checked(from, 1, 0, shift_count()), 0);
   }
 
   /// A term that is added to the source, by conserved variable.
@@ -247,6 +255,16 @@ class Workspace {
     return diagnosed().integrals(space_, divergence(), 2);
   }
 
+  /// The force of the fluid on the walls of a named boundary, or nothing if it has none. It has the
+  /// same bits on any number of ranks. Collective; waits.
+  [[nodiscard]] std::optional<Point> wall_force(std::string_view name) const
+      requires(detail::is_curved<Eq>&& detail::offers_momentum_flux<Physics>) {
+    const Engine& engine = diagnosed();
+    return detail::measure_wall_force(space_, engine.scheme, engine.fields,
+                                      engine.tables.boundaries.at(number_of(name)),
+                                      engine.communicator.get());
+  }
+
   /// Begins a run from the present state: checks it, derives auxiliary variables and, with a
   /// limiter that is not sharp, scales traces to be admissible. With a forest it first refines the
   /// mesh to suit that state. Collective. Throws SolverError for
@@ -285,7 +303,8 @@ class Workspace {
   Workspace(const Eq& equation, detail::Roots roots, const Settings& settings,
             const execution_space& space, std::shared_ptr<Communicator> communicator)
       : space_(space),
-        engine_(std::make_unique<Engine>(space, equation, std::move(roots), settings, std::move(communicator))) {}
+        engine_(std::make_unique<Engine>(space, equation, std::move(roots), settings,
+                                         std::move(communicator))) {}
 
   Engine& changed() {
     engine_->diagnosed = false;
@@ -307,20 +326,23 @@ class Workspace {
 
   [[nodiscard]] auto divergence() const requires detail::has_solenoidal_field<Physics> {
     Engine& engine = diagnosed();
-    return engine.divergence.measure(space_, engine.scheme, engine.fields, engine.tables, engine.seams,
-                                     engine.communicator.get());
+    return engine.divergence.measure(space_, engine.scheme, engine.fields, engine.tables,
+                                     engine.seams, engine.communicator.get());
   }
 
   [[nodiscard]] int number_of(Side side) const {
     const int axis = static_cast<int>(side) / 2;
-    if (detail::is_curved<Eq>) throw std::invalid_argument("the boundaries of a curved mesh go by name");
+    if (detail::is_curved<Eq>)
+      throw std::invalid_argument("the boundaries of a curved mesh go by name");
     if (axis >= Physics::dimension || partition().mesh().axis(axis).is_periodic()) {
       throw std::invalid_argument("a boundary needs an axis that exists and is not periodic");
     }
     return static_cast<int>(side);
   }
 
-  [[nodiscard]] int number_of(std::string_view name) const { return engine_->roots.boundary_named(name); }
+  [[nodiscard]] int number_of(std::string_view name) const {
+    return engine_->roots.boundary_named(name);
+  }
 
   void set_kind(int boundary, BoundaryKind kind) {
     if (kind == BoundaryKind::dirichlet) {
@@ -339,7 +361,8 @@ class Workspace {
 
   template <class Function>
   void set_given(int boundary, const Function& function) {
-    changed_problem().inputs.sides.at(boundary) = {function, detail::FromBoundaryValue<Physics>{{equation()}}};
+    changed_problem().inputs.sides.at(boundary) = {
+        function, detail::FromBoundaryValue<Physics>{{equation()}}};
   }
 
   execution_space space_;

@@ -107,8 +107,13 @@ struct Euler {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Dim> momentum_flux(int axis, const State<T>& u) const {
+    return slice<Dim>(flux(axis, u), 1);
+  }
+
+  template <class T>
   CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
-return reflect_vector(n, u, 1);
+    return reflect_vector(n, u, 1);
   }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) { return variable == 1 + axis; }

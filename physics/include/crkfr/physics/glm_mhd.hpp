@@ -199,8 +199,13 @@ struct GlmMhd {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Dim> momentum_flux(int axis, const State<T>& u) const {
+    return slice<Dim>(flux(axis, u), 1);
+  }
+
+  template <class T>
   CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
-return reflect_vector(n, reflect_vector(n, u, 1), field);
+    return reflect_vector(n, reflect_vector(n, u, 1), field);
   }
 
   /// A perfect conductor with B_n = 0, along which the plasma slips.

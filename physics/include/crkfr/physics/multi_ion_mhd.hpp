@@ -271,10 +271,18 @@ struct MultiIonMhd {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Dim> momentum_flux(int axis, const State<T>& u) const {
+    const State<T> f = flux(axis, u);
+    Vec<T, Dim> total = slice<Dim>(differentiated(axis, u), 3);
+    detail::unrolled<Species>([&](int k) { total = total + slice<Dim>(f, density(k) + 1); });
+    return total;
+  }
+
+  template <class T>
   CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
-State<T> image = reflect_vector(n, u);
-detail::unrolled<Species>([&](int k) { image = reflect_vector(n, image, density(k) + 1); });
-return image;
+    State<T> image = reflect_vector(n, u);
+    detail::unrolled<Species>([&](int k) { image = reflect_vector(n, image, density(k) + 1); });
+    return image;
   }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) {

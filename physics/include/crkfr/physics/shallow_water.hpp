@@ -154,8 +154,15 @@ struct SaintVenant {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Dim> momentum_flux(int axis, const State<T>& u) const {
+    Vec<T, Dim> total = slice<Dim>(flux(axis, u), 1);
+    total[axis] += T(gravity / 2) * u[0] * u[0];
+    return total;
+  }
+
+  template <class T>
   CRKFR_FUNCTION Variables<T> reflect(const Vec<T, Dim>& n, const Variables<T>& u) const {
-return reflect_vector(n, u, 1);
+    return reflect_vector(n, u, 1);
   }
 
   static CRKFR_FUNCTION bool flips_at_wall(int axis, int variable) { return variable == 1 + axis; }

@@ -74,6 +74,13 @@ struct ShearShallowWater : detail::MomentSystem {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Dim> momentum_flux(int axis, const State<T>& u) const {
+    Vec<T, Dim> total = slice<Dim>(flux(axis, u), 1);
+    total[axis] += T(gravity / 2) * u[0] * u[0];
+    return total;
+  }
+
+  template <class T>
   CRKFR_FUNCTION Vec<T, 6> reflect(const Vec<T, Dim>& n, const Vec<T, 6>& u) const {
     return mirror_image(n, u);
   }

@@ -62,6 +62,11 @@ struct TenMoment : detail::MomentSystem {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Dim> momentum_flux(int axis, const State<T>& u) const {
+    return slice<Dim>(flux(axis, u), 1);
+  }
+
+  template <class T>
   CRKFR_FUNCTION Vec<T, 6> reflect(const Vec<T, Dim>& n, const Vec<T, 6>& u) const {
     return mirror_image(n, u);
   }

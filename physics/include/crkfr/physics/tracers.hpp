@@ -139,6 +139,11 @@ class WithTracers : public detail::LongerGas<Gas, Gas::variables + Count> {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Gas::dimension> momentum_flux(int axis, const State<T>& u) const {
+    return Gas::momentum_flux(axis, gas(u));
+  }
+
+  template <class T>
   CRKFR_FUNCTION State<T> reflect(const Vec<T, Gas::dimension>& n, const State<T>& u) const {
     return replaced(u, Gas::reflect(n, gas(u)));
   }

@@ -180,8 +180,14 @@ struct TwoPhase {
   }
 
   template <class T>
+  CRKFR_FUNCTION Vec<T, Dim> momentum_flux(int axis, const State<T>& u) const {
+    const State<T> f = flux(axis, u);
+    return slice<Dim>(f, momentum(0)) + slice<Dim>(f, momentum(1));
+  }
+
+  template <class T>
   CRKFR_FUNCTION State<T> reflect(const Vec<T, Dim>& n, const State<T>& u) const {
-return reflect_vector(n, reflect_vector(n, u, momentum(0)), momentum(1));
+    return reflect_vector(n, reflect_vector(n, u, momentum(0)), momentum(1));
   }
 
   /// Those with a velocity; see `interface_terms`.

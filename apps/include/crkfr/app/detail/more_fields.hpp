@@ -53,7 +53,10 @@ CRKFR_DETAIL_AT_POINT(indicator, has)
 CRKFR_DETAIL_AT_POINT(magnitudes, has)
 CRKFR_DETAIL_AT_POINT(linear_bounds, offers)
 CRKFR_DETAIL_LAYER(primitive_scales, offers, (const OwnVariables<Eq, T>& w), (w))
-CRKFR_DETAIL_LAYER(reflect, offers, (const OwnVector<Eq, T>& n, const OwnVariables<Eq, T>& u), (n, u))
+CRKFR_DETAIL_LAYER(reflect, offers, (const OwnVector<Eq, T>& n, const OwnVariables<Eq, T>& u),
+                   (n, u))
+CRKFR_DETAIL_LAYER(momentum_flux, offers, (int axis, CRKFR_DETAIL_STATE u),
+                   (axis, own_state<Eq>(u)))
 CRKFR_DETAIL_AT_FACE(riemann_flux)
 CRKFR_DETAIL_AT_FACE(shock_strength)
 CRKFR_DETAIL_LAYER(nonconservative, has,
@@ -63,8 +66,8 @@ CRKFR_DETAIL_LAYER(dissipation, has,
                    (int axis, CRKFR_DETAIL_STATE a, CRKFR_DETAIL_STATE b, const T& speed,
                     const T& dt),
                    (axis, own_state<Eq>(a), own_state<Eq>(b), speed, dt))
-CRKFR_DETAIL_LAYER(acceleration_source, offers,
-                   (CRKFR_DETAIL_STATE u, const OwnVector<Eq, T>& a), (own_state<Eq>(u), a))
+CRKFR_DETAIL_LAYER(acceleration_source, offers, (CRKFR_DETAIL_STATE u, const OwnVector<Eq, T>& a),
+                   (own_state<Eq>(u), a))
 CRKFR_DETAIL_LAYER(outlet_state, has,
                    (int axis, CRKFR_DETAIL_STATE u, const OwnOutlet<Eq, T>& outlet),
                    (axis, own_state<Eq>(u), outlet))
@@ -89,12 +92,12 @@ struct Layer_solenoidal_field<Eq, Below, true> : Below {
 // clang-format off
 template <class Eq>
 using AllLayers =
-    Layer_reflect<Eq, Layer_acceleration_source<Eq,
+    Layer_momentum_flux<Eq, Layer_reflect<Eq, Layer_acceleration_source<Eq,
     Layer_solenoidal_field<Eq, Layer_outlet_state<Eq, Layer_dissipation<Eq,
     Layer_nonconservative<Eq, Layer_shock_strength<Eq, Layer_riemann_flux<Eq,
     Layer_primitive_scales<Eq, Layer_linear_bounds<Eq, Layer_magnitudes<Eq,
     Layer_indicator<Eq, Layer_constraints<Eq, Layer_differentiated<Eq,
-    Layer_drift_speed<Eq, Layer_wave_speed<Eq, Layer_flux<Eq, Eq>>>>>>>>>>>>>>>>>;
+    Layer_drift_speed<Eq, Layer_wave_speed<Eq, Layer_flux<Eq, Eq>>>>>>>>>>>>>>>>>>;
 // clang-format on
 
 template <class Eq, int Count>

@@ -112,12 +112,15 @@ struct SeamCopy {
   Real area_ratio;
 
   /// The components of a slot at a point on a side.
-  [[nodiscard]] KOKKOS_FUNCTION Lane<typename Target::value_type> at(int slot, int side, int point) const {
+  [[nodiscard]] KOKKOS_FUNCTION Lane<typename Target::value_type> at(int slot, int side,
+                                                                     int point) const {
     const bool is_node = part.rows_per_batch == 0 && slot < seams.batches * lanes;
     const auto& field = is_node ? part.nodes : part.field;
-    const RowMap rows{seams.batches, is_node ? 1 : part.rows_per_batch, part.rows_per_batch > 1 ? side : 0};
+    const RowMap rows{seams.batches, is_node ? 1 : part.rows_per_batch,
+                      part.rows_per_batch > 1 ? side : 0};
     if (is_node) point = seams.shape.end_node(side / 2, point, side % 2);
-    return {field.data + rows(slot / lanes) * field.row_size() + point * (lanes > 1 ? field.components : 1),
+    return {field.data + rows(slot / lanes) * field.row_size() +
+                point * (lanes > 1 ? field.components : 1),
             slot % lanes, lanes > 1 ? 1 : field.points};
   }
 
@@ -130,7 +133,7 @@ struct SeamCopy {
            part.needs(slot, part.needs.components - 1, 0) >= static_cast<Real>(part.least_need);
   }
 
-  KOKKOS_FUNCTION void operator()(std::int64_t index) const {
+  CRKFR_DETAIL_KERNEL void operator()(std::int64_t index) const {
     const auto number = static_cast<int>(index);
     number < turned_sides ? turn(seams.turned[number]) : hang(number - turned_sides);
   }
@@ -170,16 +173,20 @@ struct SeamCopy {
         for (int c = 0; c < part.field.components; ++c) component(to, c) = 0;
         for (int other = party > 0 ? 0 : 1; other < (party > 0 ? 1 : Tables::parties); ++other) {
           const auto add = [&](Real weight, int source) {
-            const auto from = at(slot(other), other > 0 ? face.fine_side : face.side, own_point(other, source));
+            const auto from =
+                at(slot(other), other > 0 ? face.fine_side : face.side, own_point(other, source));
             for (int c = 0; c < part.field.components; ++c) {
               Real& total = component(to, c);
               const Real value = component(from, c);
-              total = c < part.first_maximum ? total + weight * value : value > total ? value : total;
+              total = c < part.first_maximum ? total + weight * value
+                      : value > total        ? value
+                                             : total;
             }
           };
           if (has_points) {
-            each_term<Dim - 1>((party > 0 ? seams.halves->to_fine : seams.halves->to_coarse)[part.spread],
-                               seams.shape.length(), party + other - 1, point, add);
+            each_term<Dim - 1>(
+                (party > 0 ? seams.halves->to_fine : seams.halves->to_coarse)[part.spread],
+                seams.shape.length(), party + other - 1, point, add);
           } else {
             add(party > 0 ? Real(1) : Real(1) / Tables::fine_parties, 0);
           }
@@ -200,9 +207,11 @@ void fill_seams(const typename Target::execution_space& space, const Seams<Dim, 
                 bool is_curved = false) {
   if constexpr (Dim > 1) {
     const int turned = kind == SeamKind::hanging ? 0 : seams.turned_sides;
-    const int count = turned + (kind == SeamKind::turned ? 0 : seams.hanging_batches * Target::lanes);
+    const int count =
+        turned + (kind == SeamKind::turned ? 0 : seams.hanging_batches * Target::lanes);
     if (count == 0 || part.field.data == nullptr) return;
-    const auto area_ratio = static_cast<typename Target::real_type>(is_curved ? seams.fine_parties : 1);
+    const auto area_ratio =
+        static_cast<typename Target::real_type>(is_curved ? seams.fine_parties : 1);
     Kokkos::parallel_for("crkfr::seams", light_range(space, count),
                          SeamCopy<Dim, Target>{seams, part, turned, area_ratio});
   }

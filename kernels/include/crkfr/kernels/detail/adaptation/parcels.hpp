@@ -23,7 +23,9 @@ struct Parcels {
   int nodes;
   bool has_reference;
 
-  [[nodiscard]] CRKFR_FUNCTION int per_node() const { return 1 + (has_reference ? 2 : 1) * Variables; }
+  [[nodiscard]] CRKFR_FUNCTION int per_node() const {
+    return 1 + (has_reference ? 2 : 1) * Variables;
+  }
   [[nodiscard]] CRKFR_FUNCTION std::int64_t size() const { return head + nodes * per_node(); }
   [[nodiscard]] CRKFR_FUNCTION Real* head_of(int parcel) const { return data + parcel * size(); }
   [[nodiscard]] CRKFR_FUNCTION Real* node_of(int parcel, int node) const {
@@ -54,9 +56,11 @@ struct Cargo {
 
   template <int Count = variables>
   static CRKFR_FUNCTION Vec<Scalar, Count> load(const AnyField<Value>& field, int slot, int node) {
-    return make_vec<Count>([&](int v) { return Scalar(static_cast<double>(field(slot, v, node))); });
+    return make_vec<Count>(
+        [&](int v) { return Scalar(static_cast<double>(field(slot, v, node))); });
   }
-  static CRKFR_FUNCTION void store(const AnyField<Value>& field, int slot, int node, const Variables& values) {
+  static CRKFR_FUNCTION void store(const AnyField<Value>& field, int slot, int node,
+                                   const Variables& values) {
     unrolled<variables>([&](int v) { field(slot, v, node) = static_cast<Real>(values[v][0]); });
   }
   static CRKFR_FUNCTION Variables read(const Real* values) {
@@ -67,7 +71,8 @@ struct Cargo {
   }
 
   [[nodiscard]] CRKFR_FUNCTION double volume(int slot, int node) const {
-    return volumes[slot] * Value(scheme.grid.share(slot / Target::lanes, node))[slot % Target::lanes];
+    return volumes[slot] *
+           Value(scheme.grid.share(slot / Target::lanes, node))[slot % Target::lanes];
   }
 
   [[nodiscard]] CRKFR_FUNCTION Variables reference(int slot, int node) const {
@@ -77,18 +82,21 @@ struct Cargo {
 
   /// A node of a new element, from the values that begin at `first` in the nodes of parcels. They
   /// count as a polynomial, and by the share `alpha` as subcells.
-  [[nodiscard]] CRKFR_FUNCTION Variables carried(const Origin& origin, int node, int first, Real alpha) const {
+  [[nodiscard]] CRKFR_FUNCTION Variables carried(const Origin& origin, int node, int first,
+                                                 Real alpha) const {
     const bool joins = origin.kind == Origin::children;
     const auto* maps = joins ? halves->to_coarse : halves->to_fine;
     const auto entry = [&](int half, int to, int from) {
-      return (1 - alpha) * maps[Spread::polynomial][half][to][from] + alpha * maps[Spread::subcells][half][to][from];
+      return (1 - alpha) * maps[Spread::polynomial][half][to][from] +
+             alpha * maps[Spread::subcells][half][to][from];
     };
     Variables total{};
     for (int k = 0; k < (joins ? children : 1); ++k) {
-      each_term<M::dimension, Real>(entry, scheme.grid.shape.length(), joins ? k : origin.kind, node,
-                                    [&](Real weight, int source) {
-                                      add_scaled(total, static_cast<double>(weight),
-                                                 read(parcels.node_of(origin.parcel + k, source) + first));
+      each_term<M::dimension, Real>(entry, scheme.grid.shape.length(), joins ? k : origin.kind,
+                                    node, [&](Real weight, int source) {
+                                      add_scaled(
+                                          total, static_cast<double>(weight),
+                                          read(parcels.node_of(origin.parcel + k, source) + first));
                                     });
     }
     return total;
@@ -114,7 +122,7 @@ struct PackKernel {
   /// By slot.
   const int* parcel_of;
 
-  KOKKOS_FUNCTION void operator()(std::int64_t index) const {
+  CRKFR_DETAIL_KERNEL void operator()(std::int64_t index) const {
     each_node_of<Target>(index, old.parcels.nodes, [&](int slot, int node) {
       Real* const to = old.parcels.node_of(parcel_of[slot], node);
       to[0] = static_cast<Real>(old.volume(slot, node));
@@ -137,7 +145,7 @@ struct UnpackKernel {
   /// By slot.
   const Origin* origins;
 
-  KOKKOS_FUNCTION void operator()(std::int64_t index) const {
+  CRKFR_DETAIL_KERNEL void operator()(std::int64_t index) const {
     const auto& parcels = now.parcels;
     each_node_of<Target>(index, parcels.nodes, [&](int slot, int node) {
       const Origin origin = origins[slot];
@@ -189,7 +197,8 @@ struct MendKernel {
     template <class F>
     [[nodiscard]] CRKFR_FUNCTION Variables mean(const F& f) const {
       Variables total{};
-      each_node([&](int slot, int node) { add_scaled(total, now.volume(slot, node), f(slot, node)); });
+      each_node(
+          [&](int slot, int node) { add_scaled(total, now.volume(slot, node), f(slot, node)); });
       return Scalar(1 / volume()) * total;
     }
     template <class F>
@@ -229,10 +238,12 @@ struct MendKernel {
     const auto rest = [&](int slot, int node) {
       return now.load(now.u, slot, node) - now.load(now.spare, slot, node);
     };
-    const Variables excess =
-        family.old_mean([&](const auto* values) { return now.read(values) - old_reference(values); }) - family.mean(rest);
+    const Variables excess = family.old_mean([&](const auto* values) {
+      return now.read(values) - old_reference(values);
+    }) - family.mean(rest);
     now.store(now.shifts, family.first, 0,
-              family.old_mean(old_reference) - family.mean([&](int slot, int node) { return now.reference(slot, node); }));
+              family.old_mean(old_reference) -
+                  family.mean([&](int slot, int node) { return now.reference(slot, node); }));
     const Variables shift = now.load(now.shifts, family.first, 0);
     const auto balanced = [&](int slot, int node) {
       return (now.reference(slot, node) + shift) + (rest(slot, node) + excess);
@@ -254,10 +265,12 @@ struct MendKernel {
   }
 
   /// The maps keep the totals of boxes by themselves. Dry nodes stay dry.
-  CRKFR_FUNCTION void conserve([[maybe_unused]] const Family& family, [[maybe_unused]] const Values& field,
+  CRKFR_FUNCTION void conserve([[maybe_unused]] const Family& family,
+                               [[maybe_unused]] const Values& field,
                                [[maybe_unused]] const Variables& wanted) const {
     if constexpr (M::is_curved) {
-      const Variables mean = family.mean([&](int slot, int node) { return now.load(field, slot, node); });
+      const Variables mean =
+          family.mean([&](int slot, int node) { return now.load(field, slot, node); });
       family.each_node([&](int slot, int node) {
         const Variables u = now.load(field, slot, node);
         const Scalar share = M::has_bed ? u[0] / max(mean[0], Limits<Scalar>::tiny) : Scalar(1);
@@ -266,14 +279,15 @@ struct MendKernel {
     }
   }
 
-  /// Retreats to the averages over subcells, which mix admissible nodes. On a curved mesh those have
-  /// been moved to conserve, and may first have to retreat to the mean.
+  /// Retreats to the averages over subcells, which mix admissible nodes. On a curved mesh those
+  /// have been moved to conserve, and may first have to retreat to the mean.
   CRKFR_FUNCTION void make_admissible(const Family& family, const Variables& mean) const {
     const M& model = now.scheme.model;
     const auto floors = floors_below<Eq>(model.constraints(state(family.first, 0, mean)));
     bool is_fine = true;
     family.each_node([&](int slot, int node) {
-      is_fine = is_fine && any(keeps_floors(model, state(slot, node, now.load(now.u, slot, node)), floors));
+      is_fine = is_fine &&
+                any(keeps_floors(model, state(slot, node, now.load(now.u, slot, node)), floors));
     });
     if (is_fine) return;
 
@@ -283,7 +297,9 @@ struct MendKernel {
     conserve(family, now.spare, mean);
     for (int pass = M::is_curved ? 0 : 1; pass < 2; ++pass) {
       const Values& field = pass == 0 ? now.spare : now.u;
-      const auto safe = [&](int slot, int node) { return pass == 0 ? mean : now.load(now.spare, slot, node); };
+      const auto safe = [&](int slot, int node) {
+        return pass == 0 ? mean : now.load(now.spare, slot, node);
+      };
       Scalar theta = 1;
       family.each_node([&](int slot, int node) {
         const State own = state(slot, node, now.load(field, slot, node));

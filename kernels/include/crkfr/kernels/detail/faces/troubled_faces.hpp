@@ -66,12 +66,17 @@ struct TroubledFaces {
     [[nodiscard]] CRKFR_FUNCTION State node(int point) const { return faces.node(side, point); }
   };
 
-  [[nodiscard]] CRKFR_FUNCTION auto direction(int point) const {
-    return scheme.grid.face_direction(batch, 2 * axis, point);
+  [[nodiscard]] CRKFR_FUNCTION auto direction([[maybe_unused]] int point) const {
+    if constexpr (M::is_curved) {
+      return scheme.grid.face_direction(batch, 2 * axis, point);
+    } else {
+      return axis;
+    }
   }
 
   [[nodiscard]] CRKFR_FUNCTION State subcell_state(int side, int point) const {
-    return detail::subcell_state(scheme, in, Side{*this, side}, is_troubled() && !is_troubled(side), point);
+    return detail::subcell_state(scheme, in, Side{*this, side}, is_troubled() && !is_troubled(side),
+                                 point);
   }
 
   /// The weight that `candidate` may have beside `safe`. Both sides get the smaller one, which
@@ -91,8 +96,8 @@ struct TroubledFaces {
   /// Both updates take one flux, blended by the mean alpha of the two sides. Over a bed it is the
   /// larger one, since the polynomial of a shore is of no use.
   [[nodiscard]] CRKFR_FUNCTION Flux blended(int point, const Flux& high) const {
-    const Flux low =
-        subcell_flux(scheme.model, direction(point), subcell_state(0, point), subcell_state(1, point), dt);
+    const Flux low = subcell_flux(scheme.model, direction(point), subcell_state(0, point),
+                                  subcell_state(1, point), dt);
     const Value low_share = M::has_bed ? max(alpha[0], alpha[1]) : 0.5 * sum(alpha);
     const Value high_share = select(is_finite(high), 1 - low_share, Value(0));
     const Flux flux = mix(low, high, select(is_troubled(), high_share, Value(1)));
@@ -109,8 +114,9 @@ struct TroubledFaces {
       const Value own = load<1>(in.subcell_traces, side, point, SubcellTrace::guard)[0];
       guard = max(select(is_troubled(side), own, Value(0)), guard);
     });
-    const Flux low = sharp_flux(model, direction(point), model.primitive_state(subcell_state(0, point)),
-                                model.primitive_state(subcell_state(1, point)), guard, dt);
+    const Flux low =
+        sharp_flux(model, direction(point), model.primitive_state(subcell_state(0, point)),
+                   model.primitive_state(subcell_state(1, point)), guard, dt);
     const Value least = min(alpha[0], alpha[1]);
     const Value most = max(alpha[0], alpha[1]);
     Fluxes result{low, low};
@@ -150,8 +156,8 @@ struct TroubledFaces {
       return join(replaced(M::flux_for(0, rusanov_flux), flux(0)),
                   replaced(M::flux_for(1, rusanov_flux), flux(1)));
     } else if constexpr (M::solves_for_g) {
-      const auto defect =
-          slice<M::g_size>(rusanov_flux, variables) - model.g(direction(point), 0.5 * (traces[0] + traces[1]));
+      const auto defect = slice<M::g_size>(rusanov_flux, variables) -
+                          model.g(direction(point), 0.5 * (traces[0] + traces[1]));
       return join(flux(0), slice<M::g_size>(solved, variables) + defect);
     } else {
       return replaced(rusanov_flux, flux(0));

@@ -3,8 +3,8 @@
 // Exact integrals of element means, summed where those lie.
 
 #include <crkfr/core/communicator.hpp>
-#include <crkfr/core/detail/field.hpp>
 #include <crkfr/core/detail/exact_sum.hpp>
+#include <crkfr/core/detail/field.hpp>
 #include <crkfr/core/detail/storage.hpp>
 #include <crkfr/core/detail/team.hpp>
 
@@ -22,6 +22,7 @@ struct IntegralKernel {
   static constexpr int run = 64;
 
   AnyField<Value> means;
+  /// Without them it is a plain sum.
   const double* volumes;
   int elements;
   int components;
@@ -38,8 +39,8 @@ struct IntegralKernel {
       });
     };
     for (std::int64_t element = first; element < first + run && element < elements; ++element) {
-      const auto term =
-          ExactSum::digits_of(static_cast<double>(means(element, component, 0)) * volumes[element]);
+      const auto term = ExactSum::digits_of(static_cast<double>(means(element, component, 0)) *
+                                            (volumes != nullptr ? volumes[element] : 1));
       if (term.place == held.place) {
         unrolled<3>([&](int i) { held.values[i] += term.values[i]; });
       } else {
@@ -61,8 +62,7 @@ class Integrator {
   /// Allocates at the first call. Collective.
   std::vector<double> operator()(const Space& space,
                                  const AnyField<typename Target::value_type>& means, int components,
-                                 const double* volumes, int elements,
-                                 Communicator* communicator) {
+                                 const double* volumes, int elements, Communicator* communicator) {
     std::vector<std::int64_t> digits(std::size_t{ExactSum::digit_count} * components);
     if (digits.size() > capacity_) {
       digits_ = storage_.template allocate<std::int64_t>(space, "digits", digits.size());
