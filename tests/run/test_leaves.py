@@ -294,7 +294,7 @@ def test_the_history_keeps_its_columns_when_the_walls_change(tmp_path):
 
 @needs_p4est
 def test_the_memory_bounds_the_elements(finished, tmp_path):
-    """The toy claims `bytes` for each element. It has 19 roots, and would like to have 46 leaves."""
+    """The toy claims `bytes` for each element. It has 19 roots, and asks for 46 leaves."""
     limit = 2**31
 
     def run(folder, elements_that_fit, status=0, **options):
@@ -305,9 +305,9 @@ def test_the_memory_bounds_the_elements(finished, tmp_path):
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (limit, limit)),
         )
 
-    assert "warning" not in run(tmp_path / "roomy", 120).stderr
+    assert "warning" not in run(tmp_path / "roomy", 200).stderr
     assert summary(tmp_path / "roomy")["elements"] == 46
-    assert run(tmp_path / "tight", 70).stderr.count("warning") == 1
+    assert run(tmp_path / "tight", 100).stderr.count("warning") == 1
     assert summary(tmp_path / "tight")["elements"] == 19
     result = run(tmp_path / "out", 40, status=2, restart=finished(REFINED) / "snapshot_0001.h5")
     assert "has 46 elements, but the memory holds only" in the_error(result)

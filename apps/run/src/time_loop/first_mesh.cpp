@@ -7,8 +7,9 @@
 namespace crkfr::app::detail {
 namespace {
 
-/// Ghosts and adaptation take memory too, so a mesh may not grow to fill it.
-constexpr double memory_per_leaf = 1.6;
+/// In units of an element of a tensor mesh. Where most leaves have hanging faces, their ghosts, the
+/// state in transit and the arrays' room to grow take as much again as the leaves themselves.
+constexpr double memory_per_leaf = 2.5;
 
 }  // namespace
 
