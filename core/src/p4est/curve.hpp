@@ -20,7 +20,7 @@ class Curve {
     std::int64_t tree = 0;
     std::int64_t offset = 0;
 
-    auto operator<=>(const Place&) const = default;
+    auto operator<=>(const Place&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
   explicit Curve(const Roots& roots) : dimension_(roots.dimension()) {
