@@ -51,6 +51,11 @@ def last_snapshot(folder):
     return h5py.File(max(Path(folder).glob("snapshot_*.h5")))
 
 
+def skip_if_it_cannot_refine(case_text):
+    if "[refinement]" in case_text and "with p4est" not in crkfr("info").stdout:
+        pytest.skip("built without p4est")
+
+
 def code_blocks(page, language):
     blocks = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
     assert blocks
@@ -59,6 +64,7 @@ def code_blocks(page, language):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
 def test_shipped_case_checks_and_its_report_is_the_same_case(case):
+    skip_if_it_cannot_refine(case.read_text())
     checked = crkfr("check", case.stem)
     assert checked.stderr == ""
     assert crkfr("check", "/dev/stdin", input=checked.stdout).stdout == checked.stdout
@@ -235,9 +241,15 @@ def sections(text):
 
 
 @pytest.mark.parametrize(
-    "example", code_blocks("case-files.md", "toml") + code_blocks("typed-physics.md", "toml")
+    "example",
+    [
+        block
+        for page in ("case-files.md", "typed-physics.md", "refinement.md")
+        for block in code_blocks(page, "toml")
+    ],
 )
 def test_case_file_example_runs(example):
+    skip_if_it_cannot_refine(example)
     first = code_blocks("case-files.md", "toml")[0]
     Path("example.toml").write_text("\n".join((sections(first) | sections(example)).values()))
     # A build for each would take too long.

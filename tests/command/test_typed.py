@@ -38,6 +38,11 @@ def check(case, *assignments, status=0):
     return launch([os.environ["CRKFR"], "check", case, *options], status=status)
 
 
+def skip_without_p4est():
+    if "with p4est" not in launch([os.environ["CRKFR"], "info"]).stdout:
+        pytest.skip("built without p4est")
+
+
 @pytest.mark.parametrize("side", ["periodic", "wall"])
 def test_typed_euler_agrees_with_the_built_in_one(tmp_path, side):
     text = EULER.read_text()
@@ -58,6 +63,12 @@ def test_typed_euler_stays_positive_and_conserves_between_walls(tmp_path):
     for name in ("total_rho", "total_E"):
         totals = history(tmp_path, name)
         assert totals[-1] == pytest.approx(totals[0], rel=1e-12)
+
+
+def test_an_indicator_must_be_finite_on_the_initial_data():
+    skip_without_p4est()
+    refused = check(EULER, "refinement.levels=1", "refinement.indicator=log(m1)", status=2)
+    assert "refinement.indicator: in 'log(m1)': not finite" in the_error(refused)
 
 
 def test_a_convergence_study_and_a_pipe_reach_the_built_command():
@@ -96,6 +107,22 @@ def test_a_source_follows_position_and_time_and_acts_on_a_tracer(tmp_path):
     x = final(tmp_path, "points")["x"]
     exact = 0.5 * np.exp(-1 - np.cos(2 * np.pi * x) / 2)
     assert final(tmp_path, "primitive")["dye"] == pytest.approx(exact, rel=1e-4)
+
+
+def test_an_indicator_reads_position_time_and_the_state(tmp_path):
+    """In gas at rest E is 2.5 p, so the fine elements follow a front at x = speed t."""
+    skip_without_p4est()
+    settings = {"define.start": 1, "time.end": 0.5, "refinement.levels": 2}
+    # Only numbers differ, so there is one build.
+    for speed, ratio, front in ((1, 2, 0.5), (0.5, 2, 0.25), (1, 3, 0)):
+        folder = tmp_path / str(front)
+        formula = f"x < {speed}*t && E > {ratio}*p && dye > 0.01"
+        crkfr(COOLING, folder, settings=settings | {"refinement.indicator": formula})
+        with h5py.File(snapshots(folder)[-1]) as file:
+            x, level = file["points/x"][:].mean(axis=1), file["level"][:]
+        assert set(level[x < front]) <= {2}
+        assert set(level[(front + 0.15 < x) & (x < 0.85)]) == {0}
+        assert level.any() == (front > 0)
 
 
 def test_compiled_formulas_agree_with_those_on_the_host(tmp_path):

@@ -88,6 +88,40 @@ def test_a_host_code_can_call_the_kernels(examples):
     assert float(run(examples / "own_time_loop").split()[-1]) == pytest.approx(0.30313, rel=5e-3)
 
 
+def test_a_host_code_can_bring_its_own_forest(examples):
+    elements, shock, level, mass = map(float, re.findall(r"\d[\d.]*", run(examples / "own_forest")))
+    assert level == 4
+    assert elements < 25 * 2**4 / 2
+    assert shock == pytest.approx(0.5 + 0.2 * 1.75216, abs=2 / (25 * 2**4))
+    assert mass == pytest.approx((1 + 0.125) / 2, rel=1e-12)
+    assert "p4est" not in run("ldd", examples / "own_forest")
+
+
+def test_the_forest_of_p4est_is_a_component(prefix, tmp_path):
+    if "with p4est" not in run(prefix / "bin/crkfr", "info"):
+        pytest.skip("built without p4est")
+    (tmp_path / "CMakeLists.txt").write_text("""
+        cmake_minimum_required(VERSION 3.21)
+        project(user LANGUAGES CXX)
+        find_package(crkfr REQUIRED COMPONENTS p4est)
+        add_executable(user user.cpp)
+        target_link_libraries(user PRIVATE crkfr::p4est)
+    """)
+    (tmp_path / "user.cpp").write_text("""
+        #include <crkfr/core/p4est_forest.hpp>
+        #include <cstdio>
+        int main() {
+          crkfr::P4estForest forest(crkfr::Mesh({crkfr::Axis::uniform(0, 1, 1)}));
+          forest.adapt(std::vector{crkfr::Wish::refine}, 2);
+          std::printf("%zu", forest.leaves().own.size());
+        }
+    """)
+    configure(tmp_path, tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", tmp_path / "build")
+    as_root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    assert run(tmp_path / "build/user", env=os.environ | as_root) == "2"
+
+
 def test_a_new_equation_gets_the_whole_command(examples, tmp_path):
     run(examples / "own_command", "run", EXAMPLES / "lake.toml", "--output", tmp_path / "lake")
     summary = json.loads((tmp_path / "lake/summary.json").read_text())
