@@ -3,6 +3,7 @@ x (1 + bend y^2)."""
 
 import resource
 import shutil
+import xml.etree.ElementTree as ElementTree
 
 import h5py
 import numpy as np
@@ -99,6 +100,22 @@ def test_fields_points_weights_and_subcells_belong_together(tmp_path, mesh):
     assert result["errors"]["a"]["l1"] == pytest.approx((w**2 / 2).integ()(1) / volume, rel=1e-12)
     mean_square = (w**3 / 3).integ()(1) / volume
     assert result["errors"]["a"]["l2"] == pytest.approx(np.sqrt(mean_square), rel=1e-12)
+
+
+@needs_p4est
+@pytest.mark.parametrize("mesh", [{}, {"ny": 2}, {"ny": 2, "nz": 2}])
+def test_the_xdmf_file_describes_the_datasets_as_they_are(tmp_path, mesh):
+    toy(tmp_path, **mesh, levels=1)
+    series = ElementTree.parse(tmp_path / "solution.xdmf")
+    assert [item.get("Name") for item in series.iter("Attribute")] == ["a", "c", "b", "level"] * 2
+    for item in series.iter("DataItem"):
+        path, name = item.text.split(":")
+        with h5py.File(tmp_path / path) as file:
+            assert np.prod([int(n) for n in item.get("Dimensions").split()]) == file[name].size
+            assert (
+                item.get("NumberType")[0].lower() + item.get("Precision")
+                == file[name].dtype.str[1:]
+            )
 
 
 @needs_p4est

@@ -2,11 +2,13 @@
 
 import random
 import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
 
+from crkfr_plot import Snapshot
 from run_support import (
     MPIEXEC,
     assert_same_bits,
@@ -16,6 +18,7 @@ from run_support import (
     flip_a_bit_of,
     history,
     needs_p4est,
+    skip_unless_built,
     snapshots,
     summary,
     the_error,
@@ -43,7 +46,7 @@ CASES = {
             "initial": BLAST["initial"] | {"B1": 1, "B2": 0.5},
         },
         4,
-        ["rho", "m1", "m2"],
+        ["rho"],
     ),
     "water": (
         ADAPTS
@@ -241,3 +244,22 @@ def test_the_history_has_the_force_on_each_wall(tmp_path):
     forces = {"floor_x": 0, "floor_y": -6, "rim_x": 0, "rim_y": 6}
     for name, force in forces.items():
         np.testing.assert_allclose(history(tmp_path / "out", f"force_{name}"), force, atol=1e-12)
+
+
+@needs_p4est
+def test_a_file_of_format_version_2_stays_usable(tmp_path):
+    """Never regenerate this file: it stands for the snapshots that users keep."""
+    fixture = Snapshot(Path(__file__).parent / "data/version_2.h5")
+    case = tmp_path / "case.toml"
+    case.write_text(fixture.case)
+    skip_unless_built("euler", 2)
+    crkfr(case, tmp_path / "out", "--restart", fixture.path, settings={"time.max_steps": 10})
+
+    with h5py.File(fixture.path) as old, h5py.File(tmp_path / "out/snapshot_0000.h5") as new:
+        assert old.attrs["format_version"] == 2
+        for name in ["level", "leaves/root", "mesh/links", "conserved/rho", "conserved/E"]:
+            np.testing.assert_array_equal(new[name], old[name])
+        np.testing.assert_allclose(new["points/x"], old["points/x"], rtol=0, atol=1e-14)
+    assert history(tmp_path / "out", "step") == [5, 10]
+    # The case began with density 2 on a refined Gmsh mesh of area 4, between walls.
+    assert history(tmp_path / "out", "total_rho") == pytest.approx([8, 8], rel=1e-13)

@@ -1,6 +1,7 @@
 #include "output/console.hpp"
 
 #include <fmt/format.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -26,6 +27,13 @@ bool writes_to_terminal() {
   if (std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr) return false;
   const char* kind = std::getenv("TERM");
   return isatty(STDOUT_FILENO) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
+}
+
+/// A line that wraps could not be overwritten.
+std::string cut_to_terminal(const std::string& line) {
+  winsize size{};
+  if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_col == 0) return line;
+  return line.substr(0, size.ws_col - 1);
 }
 
 std::string duration_text(double seconds) {
@@ -79,7 +87,7 @@ void Console::show_progress() {
     const double left = since_start_.seconds() * (1 - done) / (done - first_fraction_);
     line += "  " + duration_text(left) + " left";
   }
-  print(is_terminal_ ? "\r" + line + "\033[K" : line + "\n");
+  print(is_terminal_ ? "\r" + cut_to_terminal(line) + "\033[K" : line + "\n");
   line_is_open_ = is_terminal_;
 }
 
