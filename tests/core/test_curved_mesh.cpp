@@ -90,6 +90,17 @@ TEST_CASE("periodic faces agree exactly, however few the elements and noisy the 
   CHECK(CurvedMesh(mesh.tables()).tables() == mesh.tables());
 }
 
+TEST_CASE("two periodic pairs with nearly the same translation share it") {
+  MeshArrays arrays = domino();
+  arrays.boundaries.pop_back();
+  arrays.boundaries.insert(arrays.boundaries.end(),
+                           {{"a", {0, 1}}, {"b", {1, 2}}, {"A", {3, 4}}, {"B", {4, 5}}});
+  arrays.periodic = {{"a", "A"}, {"B", "b"}, {"left", "right"}};
+  arrays.points[3][0] = 1e-7;
+  arrays.points[5][1] = 1 - 2e-7;
+  CHECK(largest_gap(CurvedMesh(arrays)) == 0);
+}
+
 TEST_CASE("joined boundaries and inner ones are left out") {
   MeshArrays arrays = domino();
   arrays.boundaries.push_back({"middle", {4, 1}});
@@ -121,7 +132,7 @@ TEST_CASE("impossible arrays are refused with the cause and the place") {
   arrays.tags = {70, 71};
   refused("element 71 is tangled or flat: its Jacobian is not positive at (1.2, 0.2)");
   arrays.points[2][0] = arrays.points[5][0] = 0.5;
-  refused("folded over: element 1 lies on the inner side of the face at (1, 0.5) of element 0");
+  refused("tangled: element 1 lies on the inner side of the face at (1, 0.5) of element 0");
   arrays.elements.insert(arrays.elements.end(), {1, 2, 4, 5});
   refused("the face at (1, 0.5) of element 0 also belongs to elements 1 and 2");
   arrays.boundaries[1].faces.clear();

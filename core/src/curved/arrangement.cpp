@@ -27,6 +27,33 @@ std::uint64_t hilbert_distance(std::array<std::uint32_t, 3> cell, int dimension,
   return distance;
 }
 
+/// Gives each element in turn the axes that most of its neighbours have, which shortens the lines
+/// of irregular faces. Returns whether there are any such faces.
+bool follow_majorities(const Draft& draft, std::vector<Frame>& frames) {
+  bool has_irregular = false;
+  std::vector<Frame> votes;
+  for (std::int64_t element = 0; element < std::ssize(frames); ++element) {
+    votes.clear();
+    for (int side = 0; side < draft.lattice.sides(); ++side) {
+      const Link& link = draft.link({element, side});
+      if (link.element < 0) continue;
+      votes.push_back(composed(inverse(frame_across(side, link)), frames[link.element]));
+    }
+    const Frame own = frames[element];
+    auto most = std::ranges::count(votes, own);
+    for (const Frame& vote : votes) {
+      if (vote == own) continue;
+      has_irregular = true;
+      // A tie moves a line sideways, to where it may shorten later.
+      if (const auto count = std::ranges::count(votes, vote); count >= most) {
+        most = count;
+        frames[element] = vote;
+      }
+    }
+  }
+  return has_irregular;
+}
+
 }  // namespace
 
 void turn_all(Draft& draft, const std::vector<Frame>& frames) {
@@ -69,6 +96,7 @@ void turn_like_neighbours(Draft& draft) {
       }
     }
   }
+  for (int sweep = 0; sweep < 8 && follow_majorities(draft, frames);) ++sweep;
   turn_all(draft, frames);
 }
 

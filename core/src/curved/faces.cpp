@@ -183,8 +183,7 @@ void require_no_folds(const Draft& draft) {
   draft.for_each_face([&](const Face& face) {
     const Link& link = draft.link(face);
     if (link.element >= 0 && !keeps_hand(frame_across(face.side, link))) {
-      throw Flaw(Flaw::Kind::tangled, "the mesh is folded over: element " +
-                                          draft.label(link.element) +
+      throw Flaw(Flaw::Kind::tangled, "the mesh is tangled: element " + draft.label(link.element) +
                                           " lies on the inner side of " + draft.text(face));
     }
   });

@@ -178,9 +178,9 @@ MeshTables from_arrays(const MeshArrays& arrays) {
   flatten(draft);
   move_to_lobatto_nodes(draft);
   make_right_handed(draft);
-  require_untangled(draft);
   connect(draft, arrays.boundaries);
   weld(draft, join_periodic(draft, arrays));
+  require_untangled(draft);
   drop_empty_boundaries(draft);
   sort_along_curve(draft);
   turn_like_neighbours(draft);

@@ -141,6 +141,10 @@ MeshTables from_mapping(const Mesh& box, const CurvedMesh::Mapping& mapping, int
   const bool mirrors =
       2 * std::count(is_left_handed.begin(), is_left_handed.end(), true) > std::ssize(ids);
   if (mirrors) turn_all(draft, std::vector(ids.size(), mirrored_frame));
+  const double extent = draft.hull().extent();
+  std::vector<Point> translations(box.dimension());
+  for (int d = 0; d < box.dimension(); ++d) translations[d] = translation_along(draft, d, extent);
+  weld(draft, std::move(translations));
   try {
     require_untangled(draft);
   } catch (const Flaw& flaw) {
@@ -149,10 +153,6 @@ MeshTables from_mapping(const Mesh& box, const CurvedMesh::Mapping& mapping, int
                                 flaw.what());
   }
 
-  const double extent = draft.hull().extent();
-  std::vector<Point> translations(box.dimension());
-  for (int d = 0; d < box.dimension(); ++d) translations[d] = translation_along(draft, d, extent);
-  weld(draft, std::move(translations));
   return draft.tables();
 }
 

@@ -39,9 +39,10 @@ std::vector<Point> exact_shifts(std::vector<Point> translations, const Point& sp
     for (int d = 0; d < 3; ++d) {
       shift[d] = std::abs(shift[d]) < 1e-10 * extent ? 0 : rounded(shift[d], spacing[d]);
     }
+    const double tolerance = std::min(2e-6 * extent, 1e-3 * norm(shift));
     for (const Point& a : shifts) {
       for (const Point& b : shifts) {
-        if (norm(a + b - shift) < 1e-9 * extent) shift = a + b;
+        if (norm(a + b - shift) < tolerance) shift = a + b;
       }
     }
     if (std::ranges::find(shifts, shift) == shifts.end()) {
@@ -105,6 +106,12 @@ void weld(Draft& draft, std::vector<Point> translations) {
       draft.points[to] = draft.points[from] + shift;
       moved = true;
     }
+  }
+  for (const auto& [from, to, shift] : ties) {
+    if (draft.points[to] == draft.points[from] + shift) continue;
+    throw Flaw(Flaw::Kind::not_periodic,
+               "the translations between periodic boundaries contradict each other at " +
+                   draft.text(draft.points[to]));
   }
 }
 
