@@ -7,12 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from run_support import launch, skip_unless_built
+from run_support import launch, needs_p4est, skip_unless_built
 
 ROOT = Path(__file__).resolve().parents[2]
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "output.md", "clusters.md", "plotting.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["tutorial.md", pytest.param("output.md", marks=needs_p4est), "clusters.md", "plotting.md"],
+)
 def test_the_examples_run_in_order(tmp_path, page):
     skip_unless_built("euler", 1)
     skip_unless_built("euler", 2)
