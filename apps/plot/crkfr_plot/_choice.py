@@ -25,7 +25,11 @@ def default_cuts(snapshot: Snapshot, window: Window) -> list[Cut]:
     if len(snapshot.axes) < 3:
         return [{}]
     bounds = {**snapshot.bounds, **window}
-    return [{axis: sum(bounds[axis]) / 2} for axis in snapshot.axes[::-1]]
+    return [{axis: _middle(*bounds[axis])} for axis in snapshot.axes[::-1]]
+
+
+def _middle(low: float, high: float) -> float:
+    return 0 if abs(low + high) < ROUND_OFF * (high - low) else (low + high) / 2
 
 
 def value_range(arrays: Sequence[Array], *, positive: bool = False) -> tuple[float, float] | None:

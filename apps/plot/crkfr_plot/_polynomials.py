@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
-# Places that are worked on at once. Their temporaries stay in the cache.
-BATCH = 2048
+# Places that are worked on at once. This bounds the memory of temporaries.
+BATCH = 8192
 # Where the blending factor is larger, the polynomial is not trusted beyond its nodes' values.
 ROUGH = 0.05
 

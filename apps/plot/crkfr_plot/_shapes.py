@@ -115,9 +115,11 @@ class Shapes:
             ]
             wanted = places + _solve(tangents, targets[:, active] - evaluate(offsets, bases))
             found[:, active] = wanted
-            wanted = wanted.clip(0, 1)
-            moving = (np.abs(wanted - places) > LAST_STEP).any(axis=0)
-            active, places = active[moving], wanted[:, moving]
+            kept = wanted.clip(0, 1)
+            # Outside, the steps shrink slowly, and there is no need to wait for them.
+            outside = np.abs(wanted - kept).max(axis=0).clip(max=1)
+            moving = np.abs(kept - places).max(axis=0) > LAST_STEP + 1e-3 * outside
+            active, places = active[moving], kept[:, moving]
             if not active.size:
                 break
         return found
