@@ -7,6 +7,15 @@
 #include <string>
 
 namespace crkfr::detail {
+namespace {
+
+bool wishes_to_join(std::span<const Leaf> leaves, std::span<const Wish> wishes, std::size_t first,
+                    int dimension) {
+  return begins_family(leaves, first, dimension) &&
+         std::ranges::count(wishes.subspan(first, 1 << dimension), Wish::coarsen) == 1 << dimension;
+}
+
+}  // namespace
 
 Refinement resolved(Refinement refinement, int degree, double courant, bool has_given_indicator) {
   const auto require = [](bool holds, const std::string& rule) {
@@ -18,8 +27,9 @@ Refinement resolved(Refinement refinement, int degree, double courant, bool has_
   }
   require(refinement.levels >= 0 && refinement.levels <= max_level,
           "levels must be from 0 to " + std::to_string(max_level));
-  // Degree 0 has only the jumps between means to go by, and degree 1 the slope.
-  constexpr std::array by_degree{0.005, 0.015, 0.005, 0.004};
+  // Degree 0 has only the jumps between means to go by, and degree 1 the slope. The others are
+  // refined where the limiter would set in.
+  constexpr std::array by_degree{0.005, 0.03, 0.01, 0.008};
   if (!refinement.threshold) {
     refinement.threshold = has_given_indicator ? 0.5 : by_degree.at(std::min(degree, 3));
   }
@@ -32,19 +42,44 @@ Refinement resolved(Refinement refinement, int degree, double courant, bool has_
   return refinement;
 }
 
-std::vector<Wish> wishes_by_need(const Connectivity& tables, std::span<const double> needs,
-                                 double threshold, double calm) {
+double threshold_at(int level, const Refinement& resolved, bool has_given_indicator) {
+  const int halvings = has_given_indicator ? 0 : std::clamp(resolved.levels - 1 - level, 0, 2);
+  return resolved.threshold.value() / (1 << halvings);
+}
+
+std::vector<Wish> wishes_by_need(const Connectivity& tables, const Leaves& leaves,
+                                 std::span<const double> needs, const Refinement& resolved,
+                                 bool has_given_indicator) {
   std::vector<Wish> wishes(tables.elements);
   for (int slot = 0; slot < tables.elements; ++slot) {
     double nearby = needs[slot];
     for (int side = 0; side < 2 * tables.dimension; ++side) {
       nearby = std::max(nearby, needs[tables.across(slot, side)]);
     }
-    wishes[tables.leaf_of_slot[slot]] = nearby > threshold    ? Wish::refine
-                                        : needs[slot] < calm ? Wish::coarsen
-                                                              : Wish::keep;
+    const int leaf = tables.leaf_of_slot[slot];
+    const int level = leaves.own[leaf].level;
+    const double of_parent = threshold_at(level - 1, resolved, has_given_indicator);
+    const bool is_calm = needs[slot] < of_parent / 2 && nearby <= of_parent;
+    wishes[leaf] = nearby > threshold_at(level, resolved, has_given_indicator) ? Wish::refine
+                   : is_calm                                                   ? Wish::coarsen
+                                                                               : Wish::keep;
   }
   return wishes;
+}
+
+std::vector<int> doubtful_families(const Connectivity& tables, const Leaves& leaves,
+                                   std::span<const double> needs, std::span<const Wish> wishes,
+                                   const Refinement& resolved, int degree) {
+  std::vector<int> families;
+  for (int leaf = 0; leaf < tables.elements; ++leaf) {
+    if (!wishes_to_join(leaves.own, wishes, leaf, tables.dimension)) continue;
+    const int slot = tables.slot_of(leaf);
+    const double need = std::ranges::max(needs.subspan(slot, 1 << tables.dimension));
+    if (need * (2 << degree) > threshold_at(leaves.own[leaf].level - 1, resolved, false)) {
+      families.push_back(slot);
+    }
+  }
+  return families;
 }
 
 void respect_regions(std::span<Wish> wishes, const Roots& roots, const Leaves& leaves,
@@ -75,10 +110,7 @@ Outcome grant(Forest& forest, std::vector<Wish> wishes, int dimension, std::int6
   std::array<double, max_level + 1> counts{};
   for (std::size_t i = 0; i < before.size(); ++i) {
     if (wishes[i] == Wish::refine) ++counts.at(before[i].level);
-    if (begins_family(before, i, dimension) &&
-        std::count(&wishes[i], &wishes[i] + children, Wish::coarsen) == children) {
-      ++counts.back();
-    }
+    if (wishes_to_join(before, wishes, i, dimension)) ++counts.back();
   }
   if (communicator != nullptr) communicator->all_reduce(counts, 0);
 

@@ -141,9 +141,10 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
   std::vector<Wish> wishes_for(const Space& space, const Refinement& refinement) {
     std::vector<Wish> wishes(engine_.tables.elements, Wish::keep);
     if (refinement.adapt) {
-      const double threshold = refinement.threshold.value();
-      wishes = wishes_by_need(engine_.tables, needs(space), threshold,
-                              threshold / (engine_.indicator ? 2 : calm_ratio));
+      const std::vector<double> found = needs(space);
+      wishes = wishes_by_need(engine_.tables, engine_.leaves, found, refinement,
+                              engine_.indicator != nullptr);
+      if (!engine_.indicator) spare_rough_parents(space, found, refinement, wishes);
     }
     respect_regions(wishes, engine_.roots, engine_.leaves, refinement, engine_.progress.time);
     return wishes;
@@ -159,17 +160,15 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
     if (engine_.indicator) {
       engine_.indicator(space, engine_, field.any());
     } else {
-      const std::uint64_t ignored = watched_ == 0 ? 0 : ~watched_;
-      const auto& summaries = engine_.fields.summaries;
-      launch_crews<Target>(
-          "crkfr::roughness", space, grid.batches, grid.shape.nodes(), scheme.options.team_size,
-          RoughnessKernel<Eq, Target>{scheme, ignored, engine_.fields.u, summaries, field});
+      launch_crews<Target>("crkfr::roughness", space, grid.batches, grid.shape.nodes(),
+                           scheme.options.team_size, roughness_into(field));
       engine_.inputs.sample_sides(space, engine_.fields, engine_.progress.time, 0,
                                   engine_.progress.time);
       engine_.send_summaries(space);
       engine_.receive_summaries(space);
-      launch_crews<Target>("crkfr::jumps", space, grid.batches, 1, scheme.options.team_size,
-                           JumpKernel<Eq, Target>{scheme, ignored, summaries, field});
+      launch_crews<Target>(
+          "crkfr::jumps", space, grid.batches, 1, scheme.options.team_size,
+          JumpKernel<Eq, Target>{scheme, ignored(), engine_.fields.summaries, field});
     }
     using Part = typename HaloExchange<Target>::Part;
     exchange_.connect(space, engine_.tables, engine_.communicator.get(),
@@ -178,14 +177,45 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
     exchange_.finish(space);
     fill_seams(space, engine_.seams, SeamKind::both, {.field = field.any(), .first_maximum = 0});
 
+    return on_host(space, field, rows);
+  }
+
+  void spare_rough_parents(const Space& space, std::span<const double> found,
+                           const Refinement& refinement, std::span<Wish> wishes) {
+    const Connectivity& tables = engine_.tables;
+    std::vector<int> families = doubtful_families(tables, engine_.leaves, found, wishes, refinement,
+                                                  engine_.settings.degree);
+    while (families.size() % Target::lanes != 0) families.push_back(families.back());
+    const int rows = static_cast<int>(families.size()) / Target::lanes;
+    FieldOf<Target, 1> field;
+    field.allocate(storage_, space, "parents_needs", rows, 1);
+    launch_crews<Target>(
+        "crkfr::parent_roughness", space, rows, engine_.scheme.grid.shape.nodes(),
+        engine_.settings.team_size,
+        ParentRoughnessKernel<Eq, Target>{
+            roughness_into(field), engine_.seams.halves,
+            storage_.upload(space, "doubtful_families", families.data(), families.size())});
+    const std::vector<double> parents = on_host(space, field, rows);
+    for (std::size_t i = 0; i < families.size(); ++i) {
+      const int leaf = tables.leaf_of_slot[families[i]];
+      const double threshold = threshold_at(engine_.leaves.own[leaf].level - 1, refinement, false);
+      if (parents[i] > threshold) wishes[leaf] = Wish::keep;
+    }
+  }
+
+  [[nodiscard]] std::uint64_t ignored() const { return watched_ == 0 ? 0 : ~watched_; }
+
+  [[nodiscard]] RoughnessKernel<Eq, Target> roughness_into(const FieldOf<Target, 1>& field) const {
+    return {engine_.scheme, ignored(), engine_.fields.u, engine_.fields.summaries, field};
+  }
+
+  static std::vector<double> on_host(const Space& space, const FieldOf<Target, 1>& field,
+                                     int rows) {
     const HostRows<Target> found(space, field.any(), rows);
     std::vector<double> values(std::size_t{1} * rows * Target::lanes);
     for (int slot = 0; slot < std::ssize(values); ++slot) values[slot] = found(slot, 0, 0);
     return values;
   }
-
-  /// The threshold over the indicator below which a family is joined. Its parent will be rougher.
-  static constexpr double calm_ratio = 4;
 
   Engine<Eq, Target>& engine_;
   std::shared_ptr<Forest> forest_;

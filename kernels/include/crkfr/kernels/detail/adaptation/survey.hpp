@@ -2,6 +2,7 @@
 
 // The indicators of refinement: one number per element, which grows with its need for it.
 
+#include <crkfr/core/detail/seams.hpp>
 #include <crkfr/kernels/detail/fields/sampling.hpp>
 #include <crkfr/kernels/detail/limiting/roughness.hpp>
 
@@ -37,8 +38,8 @@ struct RoughnessKernel {
   CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int batch) const {
     const Options& options = scheme.options;
     const Scratch s = scratch(arena);
-    const Work work{scheme, crew, scheme.given_model, scheme.grid.shape, batch, s.u, s.spare,
-                    {summaries[batch].data, 1}};
+    const Work work{scheme, crew,    scheme.given_model,        scheme.grid.shape, batch,
+                    s.u,    s.spare, {summaries[batch].data, 1}};
     crew.each_once(work.shape.nodes(), [&](int node) { s.u.store(node, state[batch].load(node)); });
     crew.sync();
     const Roughness<Value> rough = roughness(work, ignored);
@@ -50,16 +51,71 @@ struct RoughnessKernel {
       });
       const Value depth = work.mean()[0];
       need = select(least[0] < 0.1 * depth, Value(Limits<Value>::huge), need);
-      need = select(depth > -film_share * (least[1] + least[2]) + Limits<Value>::tiny, need, Value(dry));
+      need = select(depth > -film_share * (least[1] + least[2]) + Limits<Value>::tiny, need,
+                    Value(dry));
     }
     crew.once([&] {
       needs[batch](0) = need;
-      if (!options.is_sharp || options.subcells_only) summaries[batch](Summary::slope) = rough.slope;
+      if (!options.is_sharp || options.subcells_only)
+        summaries[batch](Summary::slope) = rough.slope;
     });
   }
 
   static constexpr double film_share = 1e-4;
   static constexpr double dry = -1;
+};
+
+/// The same for the parents that some families would have, one to a lane.
+template <class Eq, class Target>
+struct ParentRoughnessKernel {
+  using M = Model<Eq>;
+  using Work = ElementWork<Eq, Target>;
+  using Value = typename Target::value_type;
+
+  RoughnessKernel<Eq, Target> own;
+  const Halves<typename Target::real_type>* halves;
+  /// The first slot of each.
+  const int* families;
+
+  struct Scratch {
+    typename RoughnessKernel<Eq, Target>::Scratch parent;
+    Block<Value, M::state_size> child;
+  };
+
+  CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
+    return {own.scratch(arena), arena.template take<M::state_size>(own.scheme.grid.shape.nodes())};
+  }
+
+  CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> arena, int item) const {
+    const auto& grid = own.scheme.grid;
+    const Scratch s = scratch(arena);
+    const int nodes = grid.shape.nodes();
+    for (int child = 0; child < 1 << M::dimension; ++child) {
+      const Slots<Value> slots{make_vec<Target::lanes>(
+          [&](int lane) { return families[item * Target::lanes + lane] + child; })};
+      crew.each_once(nodes, [&](int node) {
+        s.child.store(node,
+                      slots.template load<M::state_size>(own.state, grid.element_rows(), node));
+      });
+      crew.sync();
+      crew.each_once(nodes, [&](int node) {
+        auto u = child == 0 ? Vec<Value, M::state_size>{} : s.parent.u.load(node);
+        each_term<M::dimension>(
+            halves->to_coarse[Spread::polynomial], grid.shape.length(), child, node,
+            [&](auto weight, int source) { add_scaled(u, weight, s.child.load(source)); });
+        s.parent.u.store(node, u);
+      });
+      crew.sync();
+    }
+    const Work work{own.scheme, crew,       own.scheme.given_model, grid.shape,
+                    0,          s.parent.u, s.parent.spare,         {}};
+    const auto mean = crew.sum(work.spare, nodes, [&](int node) {
+      return grid.basis().element_weights[node] * work.u.load(node);
+    });
+    const auto rough =
+        roughness_against(work, inverse_scales(own.scheme, sensed(work.model, mean), own.ignored));
+    crew.once([&] { own.needs[item](0) = sqrt(rough.high_modes); });
+  }
 };
 
 /// Adds the jumps that lie on faces, where no mode shows them.
@@ -76,7 +132,8 @@ struct JumpKernel {
   In<Target, Summary::size> summaries;
   Out<Target, 1> needs;
 
-  CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> /*unused*/, int batch) const {
+  CRKFR_FUNCTION void operator()(const Crew<Target>& crew, Arena<Value> /*unused*/,
+                                 int batch) const {
     crew.once([&] {
       const auto& grid = scheme.grid;
       const M& model = scheme.given_model;
@@ -90,7 +147,8 @@ struct JumpKernel {
         Value jump = unexplained_jump(scheme, own_sensed, inverse_scale,
                                       sensed(model, slice<M::state_size>(other)),
                                       own[Summary::slope] + other[Summary::slope], 0);
-        if constexpr (M::has_bed) jump = select(other[0] < 0.01 * own[0], Value(Limits<Value>::huge), jump);
+        if constexpr (M::has_bed)
+          jump = select(other[0] < 0.01 * own[0], Value(Limits<Value>::huge), jump);
         // Only a limiter fills the ghosts on boundaries.
         for (int lane = 0; lane < Target::lanes && !scheme.options.limited; ++lane) {
           const int ghost = across.items[lane] / Target::lanes - grid.batches;

@@ -54,14 +54,14 @@ CRKFR_FUNCTION auto high_order_face(const Model<Eq>& model, const Direction& dir
   return flux;
 }
 
-/// The state of the subcell scheme on a side. An element that `lacks` one, since it is not troubled,
-/// has only its node to offer, or under the sharp limiter its time-averaged trace, which is as
-/// accurate as a reconstruction.
-template <class Eq, class Target, class Side, class Mask>
-CRKFR_FUNCTION auto subcell_state(const Scheme<Eq, Target>& scheme, const FaceFields<Eq, Target>& in,
-                                  const Side& side, Mask lacks, int point) {
+/// The state of the subcell scheme on a side, as it was published. An element that `lacks` one,
+/// since it is not troubled, has only its node to offer, or under the sharp limiter its
+/// time-averaged trace, which is as accurate as a reconstruction.
+template <class Eq, class Target, class Side, class State, class Mask>
+CRKFR_FUNCTION auto subcell_state(const Scheme<Eq, Target>& scheme,
+                                  const FaceFields<Eq, Target>& in, const Side& side, State state,
+                                  Mask lacks, int point) {
   constexpr int size = Model<Eq>::state_size;
-  auto state = side.template load<size>(in.subcell_traces, point);
   if (scheme.options.is_sharp && any(lacks)) {
     state = select(lacks, side.template load<size>(in.traces, point), state);
     lacks = lacks && !scheme.model.is_admissible(state);
@@ -73,8 +73,8 @@ CRKFR_FUNCTION auto subcell_state(const Scheme<Eq, Target>& scheme, const FaceFi
 /// elements `at_risk`. They lie below the face (0) or above it (1).
 template <class Eq, class Target, class Side, class Direction, class Value, int N>
 CRKFR_FUNCTION Value share_for_subcell(const Scheme<Eq, Target>& scheme,
-                                       const FaceFields<Eq, Target>& in, const Side& side, int above,
-                                       const typename Value::mask_type& at_risk,
+                                       const FaceFields<Eq, Target>& in, const Side& side,
+                                       int above, const typename Value::mask_type& at_risk,
                                        const Direction& direction, int point,
                                        const Vec<Value, N>& safe, const Vec<Value, N>& candidate) {
   using M = Model<Eq>;
@@ -96,7 +96,8 @@ CRKFR_FUNCTION Value share_for_subcell(const Scheme<Eq, Target>& scheme,
   // The first-order flux smears a contact, so the sharp limiter takes its floors from the state
   // before the step: from the face, or from the node if those are lower.
   const Value by_face = share(scheme.options.is_sharp ? state : safe_update);
-  return scheme.options.is_sharp && any(by_face < 1) ? max(by_face, share(side.node(point))) : by_face;
+  return scheme.options.is_sharp && any(by_face < 1) ? max(by_face, share(side.node(point)))
+                                                     : by_face;
 }
 
 }  // namespace crkfr::detail

@@ -89,7 +89,8 @@ struct HangingFaces {
 
   [[nodiscard]] CRKFR_FUNCTION Party party(int number) const {
     const int* slots = seams.party_slots + Tables::first_lane(batch, number);
-    return {*this, {make_vec<Target::lanes>([&](int lane) { return slots[lane]; })},
+    return {*this,
+            {make_vec<Target::lanes>([&](int lane) { return slots[lane]; })},
             number == 0 ? face.side : face.fine_side};
   }
 
@@ -145,11 +146,15 @@ struct HangingFaces {
         auto n = grid.face_direction(own.slots, own.side, own_point);
         if constexpr (M::is_curved) {
           n = fine_factor() * n;
-          fine = replaced(fine, fine_factor() * slice<M::variables>(fine, Trace::flux), Trace::flux);
-          fine = replaced(fine, abs(fine_factor()) * slice<M::speed_parts>(fine, Trace::speeds), Trace::speeds);
+          fine =
+              replaced(fine, fine_factor() * slice<M::variables>(fine, Trace::flux), Trace::flux);
+          fine = replaced(fine, abs(fine_factor()) * slice<M::speed_parts>(fine, Trace::speeds),
+                          Trace::speeds);
         }
         const auto held = in_order(coarse, fine, [&](const auto& a, const auto& b) {
-          return along<dim>(n, [&](const auto& d) { return high_order_face(scheme.model, d, a, b, Value(in.dt)); });
+          return along<dim>(n, [&](const auto& d) {
+            return high_order_face(scheme.model, d, a, b, Value(in.dt));
+          });
         });
         s.pieces.store(piece, held);
         s.fluxes.store(point, M::flux_for(1 - coarse_above, held));
@@ -161,7 +166,8 @@ struct HangingFaces {
       for (int child = 0; child < Tables::fine_parties; ++child) {
         each_term<dim - 1>(seams.halves->to_coarse[Spread::polynomial], length, child, point,
                            [&](Real weight, int source) {
-                             add_scaled(flux, weight, piece_for(coarse_above, child * lines + source));
+                             add_scaled(flux, weight,
+                                        piece_for(coarse_above, child * lines + source));
                            });
       }
       s.fluxes.store(point, flux);
@@ -173,8 +179,8 @@ struct HangingFaces {
     return s.pieces.template load<M::flux_size>(piece, M::part_for(above));
   }
 
-  /// Blends in the subcell flux. Then it retreats to that as far as the subcells need, and if that is
-  /// not enough to the first-order flux.
+  /// Blends in the subcell flux. Then it retreats to that as far as the subcells need, and if that
+  /// is not enough to the first-order flux.
   CRKFR_FUNCTION void limit() const {
     Vec<Value, L::Blend::size> fine{};
     for (int number = 1; number < parties; ++number) fine = max(fine, party(number).blend());
@@ -225,17 +231,22 @@ struct HangingFaces {
     })[0];
   }
 
-  /// Into `s.low`: from the subcells' states on the face, or with the Rusanov flux from their nodes.
+  /// Into `s.low`: from the subcells' states on the face, or with the Rusanov flux from their
+  /// nodes.
   CRKFR_FUNCTION void subcell_fluxes(bool is_first_order) const {
     const bool is_sharp = !is_first_order && scheme.options.is_sharp && scheme.options.reconstructs;
     each_point([&](int number, int point, int own_point) {
       const Party own = party(number);
       const Mask is_troubled = own.has(Treatment::troubled);
-      const State state = is_first_order ? own.node(own_point)
-                                         : subcell_state(scheme, in, own, !is_troubled, own_point);
-      const Value guard = own.template load<1>(in.subcell_traces, own_point, L::SubcellTrace::guard)[0];
-      s.states.store(point, join(scheme.model.primitive_state(state),
-                                 Vec<Value, 1>{is_sharp ? select(is_troubled, guard, Value(0)) : Value(1)}));
+      const auto published = own.template load<M::state_size + 1>(in.subcell_traces, own_point);
+      const Value& guard = published[L::SubcellTrace::guard];
+      const State state = is_first_order
+                              ? own.node(own_point)
+                              : subcell_state(scheme, in, own, slice<M::state_size>(published),
+                                              !is_troubled, own_point);
+      s.states.store(
+          point, join(scheme.model.primitive_state(state),
+                      Vec<Value, 1>{is_sharp ? select(is_troubled, guard, Value(0)) : Value(1)}));
     });
     const int segments = Shape<dim>(seams.halves->segments).lines();
     crew.each(segments, [&](int segment) {
@@ -243,9 +254,10 @@ struct HangingFaces {
       const auto coarse = s.states.load(overlap.coarse);
       const auto fine = s.states.load(overlap.fine);
       s.pieces.store(segment, in_order(coarse, fine, [&](const auto& a, const auto& b) {
-        return sharp_flux(scheme.model, segment_direction(segment), slice<M::state_size>(a),
-                          slice<M::state_size>(b), max(a, b)[M::state_size], Value(in.dt));
-      }));
+                       return sharp_flux(scheme.model, segment_direction(segment),
+                                         slice<M::state_size>(a), slice<M::state_size>(b),
+                                         max(a, b)[M::state_size], Value(in.dt));
+                     }));
     });
     crew.sync();
     crew.each(parties * lines, [&](int point) {
@@ -276,7 +288,9 @@ struct HangingFaces {
     const Halves<Real>& halves = *seams.halves;
     Overlap result{0, lines, 1};
     unrolled<dim - 1>([&](int axis) {
-      const int along = dim == 2 ? segment : axis == 0 ? segment % halves.segments : segment / halves.segments;
+      const int along = dim == 2    ? segment
+                        : axis == 0 ? segment % halves.segments
+                                    : segment / halves.segments;
       const int stride = axis == 0 ? 1 : length;
       const int half = halves.fine_of[along] < length ? 0 : 1;
       result.coarse += halves.coarse_of[along] * stride;
@@ -348,9 +362,10 @@ void launch_hanging_faces([[maybe_unused]] const typename Target::execution_spac
                           [[maybe_unused]] const Seams<Eq::dimension, Target>& seams,
                           [[maybe_unused]] double dt) {
   if constexpr (Eq::dimension > 1) {
-    launch_crews<Target>("crkfr::hanging_faces", space, seams.hanging_batches,
-                         seams.fine_parties * scheme.grid.shape.lines(), scheme.options.team_size,
-                         HangingFaceKernel<Eq, Target>{scheme, FaceFields<Eq, Target>::of(fields, dt), seams});
+    launch_crews<Target>(
+        "crkfr::hanging_faces", space, seams.hanging_batches,
+        seams.fine_parties * scheme.grid.shape.lines(), scheme.options.team_size,
+        HangingFaceKernel<Eq, Target>{scheme, FaceFields<Eq, Target>::of(fields, dt), seams});
   }
 }
 

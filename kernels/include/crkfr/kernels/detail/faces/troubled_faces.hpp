@@ -75,8 +75,9 @@ struct TroubledFaces {
   }
 
   [[nodiscard]] CRKFR_FUNCTION State subcell_state(int side, int point) const {
-    return detail::subcell_state(scheme, in, Side{*this, side}, is_troubled() && !is_troubled(side),
-                                 point);
+    const State published = load<M::state_size>(in.subcell_traces, side, point);
+    return detail::subcell_state(scheme, in, Side{*this, side}, published,
+                                 is_troubled() && !is_troubled(side), point);
   }
 
   /// The weight that `candidate` may have beside `safe`. Both sides get the smaller one, which
