@@ -31,7 +31,7 @@ Probe probe_from(int count, const FieldFunction& field, std::size_t given) {
 
 void require_steady(const Node& section, const RunRequest& request, const EquationInfo& equation) {
   const Problem& problem = request.problem;
-  if (!problem.equilibrium.evaluate || !request.entry.point_physics || problem.curved_mesh) return;
+  if (!problem.equilibrium.evaluate || !request.entry.point_physics) return;
   const auto physics = request.entry.point_physics(request.parameters);
   Names names = equation.conserved;
   names.insert(names.end(), equation.auxiliary.begin(), equation.auxiliary.end());

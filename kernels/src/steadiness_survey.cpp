@@ -171,7 +171,8 @@ void Survey::add_elements() {
   constexpr std::int64_t most_elements = 4096;
   const int dimension = curved_->dimension();
   const std::vector<MeshPiece> elements = some_elements(*curved_, most_elements);
-  const std::int64_t per_axis = std::pow(3, dimension) * elements.size() <= most_elements ? 3 : 1;
+  const bool are_few = std::ssize(elements) * std::lround(std::pow(3, dimension)) <= most_elements;
+  const std::int64_t per_axis = are_few ? 3 : 1;
   for (const MeshPiece& piece : elements) {
     for (int side = 0; side < 2 * dimension; ++side) {
       const bool has_neighbour = curved_->across(piece.element, side).element >= 0;

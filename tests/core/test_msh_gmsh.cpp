@@ -174,6 +174,13 @@ TEST_CASE("the remedy that a refusal names mends the mesh", "[gmsh]") {
         "SecondOrderIncomplete = 0", "Mesh.SecondOrderIncomplete = 0;");
   mends(plate() + curves, "no quadrilaterals", surfaces, surfaces);
   mends(plate() + surfaces, "no named boundary", "Physical Curve", curves);
+  mends(R"(
+SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Transfinite Curve{1} = 7;
+Mesh.RecombineAll = 1; Mesh.ElementOrder = 4;
+)" + curves +
+            surfaces,
+        "tangled", "Mesh.RecombineAll = 0 and Mesh.SubdivisionAlgorithm = 1",
+        "Mesh.RecombineAll = 0; Mesh.SubdivisionAlgorithm = 1;");
   // A layer of elements that are thinner than the bulge of the wall.
   mends(R"(
 Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {2, 0, 0}; Point(4) = {0, 2, 0}; Point(5) = {0, 1, 0};

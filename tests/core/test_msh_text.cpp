@@ -153,7 +153,7 @@ TEST_CASE("a faulty MSH file is refused with the place, the cause and the remedy
   refused("90 3", "90 4", ":32: element 90 at (1, 0, 5) is a tetrahedron", "Algorithm = 2");
   refused("90 3", "90 16", ":32: element 90 at (1, 0, 5) is incomplete", "Incomplete = 0");
   refused("90 3 2 1 1", "90 10 2 1 1 4 4 4 4 4", ": element 90 has order 2", "Mesh.ElementOrder");
-  refused("+2 1e0", "1.2 0.2", ": element 90 is tangled", "Mesh.Smoothing");
+  refused("+2 1e0", "1.2 0.2", ": element 90 is tangled", "smaller");
   refused("1e0 5", "1 6", ": the mesh is 2-D, but its z runs from 5 to 6", "Physical Volume");
   refused("7 1 2 7", "7 1 2 0", ": the face at (2, 0.5) of element 90 has no", "Physical Curve");
   refused("\n$Nodes\n", "\n$Elements\n", ":13: $Nodes must come before", "damaged");

@@ -111,7 +111,27 @@ def test_every_scheme_keeps_an_atmosphere(tmp_path, scheme):
     assert change(tmp_path / "drifts") > 1e-7
 
 
+RING = {
+    "lower": [1, 0],
+    "upper": [2, "2*pi"],
+    "elements": [2, 12],
+    "mapping": ["x*cos(y)", "x*sin(y)"],
+}
+SWIRL = {"rho": 1, "v1": "-y", "v2": "x", "p": "1 + (x^2 + y^2)/2"}
+
+
+def ring(equilibrium):
+    return atmosphere(
+        gravity=(0, 0),
+        mesh=RING,
+        boundary=sides("wall", "x"),
+        equilibrium=equilibrium,
+        time={"end": 0.1},
+    )
+
+
 STEADY = {
+    "swirl in a ring": ring(SWIRL),
     "steep": atmosphere(gravity=(0, -8), equilibrium={"rho": "exp(-8*y)", "p": "exp(-8*y)"}),
     "heavy on light": atmosphere(
         equilibrium={"rho": "y > 0.1 ? 2 : 1", "p": "5 - (y > 0.1 ? 2 : 1)*(y - 0.1)"}
@@ -210,6 +230,7 @@ UNSTEADY = {
     "of (rho|E) .* y = -?1, on a wall": atmosphere(
         gravity=(0, 0), equilibrium={"rho": 1, "v2": 0.1, "p": 1}
     ),
+    "on a wall": ring({"rho": 1, "v1": 0.1, "p": 1}),
     "of m2 .* periodic axis": atmosphere(boundary={}),
     r"of m2 is -0\.001 .* y = 0\.3, where the state jumps": atmosphere(
         equilibrium={"rho": "exp(-y)", "p": "exp(-y) + 0.001*(y < 0.3)"}

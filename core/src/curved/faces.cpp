@@ -4,6 +4,7 @@
 
 #include <numeric>
 #include <optional>
+#include <tuple>
 
 namespace crkfr::detail::meshing {
 namespace {
@@ -30,7 +31,9 @@ class FaceIndex {
     std::int32_t side;
 
     [[nodiscard]] Face face() const { return {element, side}; }
-    auto operator<=>(const Entry&) const = default;
+    bool operator<(const Entry& other) const {
+      return std::tie(corners, element) < std::tie(other.corners, other.element);
+    }
   };
 
   /// Deals them out by their least corner, which leaves only a few at a time to sort.

@@ -10,8 +10,10 @@ std::string remedy_in_gmsh(Flaw::Kind kind, const MeshArrays& arrays) {
   switch (kind) {
     case Flaw::Kind::tangled:
       return std::string("In Gmsh, ") +
-             (arrays.order > 1 ? "set Mesh.HighOrderOptimize = 2, " : "") +
-             "make the elements there smaller, or set Mesh.Smoothing = 10";
+             (arrays.order > 1 ? "set Mesh.HighOrderOptimize = 2, or " : "") +
+             "make the elements there smaller. If it has two sides on one smooth boundary, set "
+             "Mesh.RecombineAll = 0 and Mesh.SubdivisionAlgorithm = " +
+             std::to_string(arrays.dimension - 1);
     case Flaw::Kind::not_flat:
       return "A 2-D mesh must lie in a plane of constant z. If these are the sides of a 3-D one, "
              "add "
