@@ -244,7 +244,7 @@ def sections(text):
     "example",
     [
         block
-        for page in ("case-files.md", "typed-physics.md", "refinement.md")
+        for page in ("case-files.md", "typed-physics.md", "refinement.md", "meshes.md")
         for block in code_blocks(page, "toml")
     ],
 )

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def test_the_examples_run_in_order(tmp_path, page):
     skip_unless_built("glm_mhd", 2)
     examples = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
     assert examples
+    if not shutil.which("gmsh"):
+        examples = [example for example in examples if "cylinder" not in example[1]]
     search_paths = [
         f"PATH={Path(os.environ['CRKFR']).parent}:{os.environ['PATH']}",
         f"PYTHONPATH={ROOT / 'apps/plot'}",

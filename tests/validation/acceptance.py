@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import tomllib
 
 from crkfr_paper.polynomials import interpolate, lagrange_weights
 
@@ -66,8 +67,8 @@ def at(run, name, x):
 
 
 def is_closed(run):
-    sides = re.findall(r"^[xyz]_(?:lower|upper) = (\S+)", run.last.case, re.MULTILINE)
-    return all(side.strip("\"'") in ("periodic", "wall") for side in sides)
+    sides = tomllib.loads(run.last.case).get("boundary", {}).values()
+    return all(side in ("periodic", "wall") for side in sides)
 
 
 def assert_sound(run):

@@ -69,20 +69,24 @@ struct Surveyor {
     const std::vector<double> state = knows_speeds ? mean_state(geometry) : std::vector<double>{};
     MeshSurvey::Element element{.width = unbounded};
     const std::size_t nodes = geometry.jacobians.size();
-    double fastest = 0;
-    for (std::size_t node = 0; node < nodes; ++node) {
-      double rate = 0;
-      for (int axis = 0; axis < dimension; ++axis) {
+    double rate = 0;
+    for (int axis = 0; axis < dimension; ++axis) {
+      double width = unbounded;
+      double fastest = 0;
+      for (std::size_t node = 0; node < nodes; ++node) {
         const Point normal = point_in(geometry.normals, node * dimension + axis, dimension);
-        element.width = std::min(element.width, geometry.jacobians[node] / length_of(normal));
-        rate += speed(normal, state) / geometry.jacobians[node];
+        width = std::min(width, geometry.jacobians[node] / length_of(normal));
+        if (node == 0 || node + 1 == nodes) {
+          fastest = std::max(fastest, speed(normal, state) / length_of(normal));
+        }
         element.centre[axis] +=
             geometry.positions[node * dimension + axis] / static_cast<double>(nodes);
       }
-      fastest = std::max(fastest, rate);
+      element.width = std::min(element.width, width);
+      rate += fastest / width;
     }
     const Settings& settings = request.problem.settings;
-    element.step = settings.cfl_safety * settings.cfl.value_or(1) / fastest;
+    element.step = settings.cfl_safety * settings.cfl.value_or(1) / rate;
     return element;
   }
 };

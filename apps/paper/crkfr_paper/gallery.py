@@ -22,6 +22,7 @@ VARIABLES = {
     "mhd_alfven_wave": "B3",
     "mhd_alfven_wave_3d": "B3",
     "mhd_rotor": "p",
+    "mhd_warped_alfven_wave": "B3",
     "mhd_rotor_refined": "p",
     "multi_ion_khi": "rho_1",
     "ten_moment_two_shock": "P22",
