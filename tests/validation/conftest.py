@@ -12,7 +12,7 @@ import pytest
 
 from acceptance import assert_sound
 from crkfr_paper.references import read_outside_data
-from crkfr_paper.runs import Runner
+from crkfr_paper.runs import RunError, Runner
 from crkfr_paper.sizes import reduced
 from run_support import ENVIRONMENT
 
@@ -41,7 +41,12 @@ def solve(tmp_path_factory):
     def solve(case, settings=None):
         if case in SMALLER and not os.environ.get("CRKFR_FIGURE_SIZES"):
             settings = {"mesh.elements": SMALLER[case], **(settings or {})}
-        run = runner.run(case, reduced(case, settings))
+        try:
+            run = runner.run(case, reduced(case, settings))
+        except RunError as error:
+            if "refinement needs p4est" in str(error):
+                pytest.skip("built without p4est")
+            raise
         assert_sound(run)
         return run
 

@@ -65,13 +65,15 @@ def test_orszag_tang_range(solve):
 
 
 @pytest.mark.validation
-def test_rotor(solve):
-    run = solve("mhd_rotor")
+@pytest.mark.parametrize("case", ["mhd_rotor", "mhd_rotor_refined"])
+def test_rotor(solve, case):
+    run = solve(case)
     between("largest Mach number", run.mach_number(1.4).max(), 2.8, 4)
     between("least p", run["p"].min(), 0.02, 0.06)
     between("largest p", run["p"].max(), 1.7, 2.1)
     between("largest rho", run["rho"].max(), 6.5, 13)
-    below("asymmetry", relative_l1(run, run["rho"][::-1, ::-1], run["rho"]), 1e-6)
+    rho = run.last.resample("rho", **run.last.uniform_grid(x=512, y=512))
+    below("asymmetry", abs(rho[::-1, ::-1] - rho).sum() / rho.sum(), 1e-6)
 
 
 @pytest.mark.validation

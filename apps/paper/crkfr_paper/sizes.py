@@ -4,14 +4,23 @@ from .runs import Settings
 
 REDUCED: dict[str, Settings] = {
     "euler_double_mach": {"mesh.elements": [240, 60]},
+    "euler_double_mach_refined": {"mesh.elements": [12, 3]},
+    "euler_forward_step": {"mesh.elements": [15, 5], "refinement.levels": 2},
     "euler_isentropic_vortex": {"mesh.elements": 32},
     "euler_jet_mach_2000": {"mesh.elements": 60},
     # One octant: the walls are planes of symmetry.
     "euler_sedov_3d": {"mesh.lower": [0, 0, 0], "mesh.elements": 14},
+    "euler_sedov_3d_refined": {
+        "mesh.lower": [0, 0, 0],
+        "mesh.elements": 3,
+        "refinement.levels": 2,
+        "define.core": 0.1,
+    },
     "mhd_alfven_wave": {"mesh.elements": 16},
     "mhd_blast_3d": {"mesh.elements": 12},
     "mhd_orszag_tang": {"mesh.elements": 128, "scheme.degree": 3},
     "mhd_rotor": {"mesh.elements": 64},
+    "mhd_rotor_refined": {"mesh.elements": 8},
     "multi_ion_khi": {"mesh.elements": [20, 40]},
     "multi_ion_manufactured": {"mesh.elements": 8},
     "reactive_shock_diffraction": {"mesh.elements": 50},
