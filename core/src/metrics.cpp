@@ -5,14 +5,57 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <unordered_map>
 #include <utility>
 
 namespace crkfr::detail {
 
+/// They take far longer to make than to apply.
+struct Metrics::Maps {
+  /// From the root's nodes to those of a leaf, and to the nodes of `fine` in it.
+  struct Part {
+    LineMap to_nodes;
+    LineMap to_fine;
+  };
+
+  Maps(const CurvedMesh& mesh, const Numbers& own_nodes)
+      : nodes(own_nodes),
+        lobatto(quadrature(Points::lobatto, static_cast<int>(nodes.size())).nodes),
+        to_degree(mesh.dimension(),
+                  interpolation(quadrature(Points::lobatto, mesh.order() + 1).nodes, lobatto)),
+        slopes(differentiation(lobatto)) {
+    // The volumes of children must add up to their parent's. Nodes integrate J exactly in two
+    // dimensions; in three it has to be projected.
+    const int degree = static_cast<int>(nodes.size()) - 1;
+    const int order = std::min(mesh.order(), degree);
+    if (mesh.dimension() < 3 || 3 * order - 1 <= degree) return;
+    fine = quadrature(Points::gauss, (3 * order + degree + 1) / 2);
+    from_fine.assign(3, projection(fine, nodes));
+  }
+
+  const Part& part(int level, int index) {
+    const auto [entry, is_new] = parts.try_emplace((1 << level) + index);
+    const auto to = [&](Numbers places) {
+      for (double& x : places) x = std::ldexp(index + x, -level);
+      return interpolation(lobatto, places);
+    };
+    if (is_new) entry->second = {to(nodes), to(fine.nodes)};
+    return entry->second;
+  }
+
+  Numbers nodes;
+  Numbers lobatto;
+  std::vector<LineMap> to_degree;
+  LineMap slopes;
+  Quadrature fine;
+  std::vector<LineMap> from_fine;
+  std::unordered_map<int, Part> parts;
+};
+
 Metrics::Metrics(Roots roots, Points points, int degree)
-    : roots_(std::move(roots)),
-      rule_(quadrature(points, degree + 1)),
-      lobatto_(quadrature(Points::lobatto, degree + 1).nodes) {}
+    : roots_(std::move(roots)), rule_(quadrature(points, degree + 1)) {
+  if (roots_.curved() != nullptr) maps_ = std::make_shared<Maps>(*roots_.curved(), rule_.nodes);
+}
 
 const LeafGeometry& Metrics::of(const Leaf& leaf) {
   roots_.curved() != nullptr ? of_curved(leaf) : of_box(leaf);
@@ -51,39 +94,32 @@ void Metrics::of_box(const Leaf& leaf) {
 void Metrics::of_curved(const Leaf& leaf) {
   if (leaf.root != root_) load_root(leaf.root);
   const int dim = roots_.dimension();
-  const auto from_root = [&](const Numbers& nodes) {
-    std::vector<LineMap> maps;
+  const auto from_root = [&](LineMap Maps::Part::*which, const Numbers& values,
+                             std::size_t stride) {
+    Numbers result;
     for (int d = 0; d < dim; ++d) {
-      Numbers places = nodes;
-      for (double& x : places) x = std::ldexp(leaf.index[d] + x, -leaf.level);
-      maps.push_back(interpolation(lobatto_, places));
+      const LineMap& map = maps_->part(leaf.level, leaf.index.at(d)).*which;
+      result = mapped(map, d == 0 ? values : result, stride);
+      stride *= map.rows;
     }
-    return maps;
+    return result;
   };
-  const std::vector<LineMap> to_nodes = from_root(rule_.nodes);
-  leaf_.positions = mapped(to_nodes, root_positions_, dim);
+  const std::size_t matrix = std::size_t{1} * dim * dim;
+  leaf_.positions = from_root(&Maps::Part::to_nodes, root_positions_, dim);
   for (std::size_t i = 0; i < leaf_.positions.size(); ++i) leaf_.positions[i] += corner_[i % dim];
-  leaf_.normals = mapped(to_nodes, root_normals_, dim * dim);
+  leaf_.normals = from_root(&Maps::Part::to_nodes, root_normals_, matrix);
   const double area = std::ldexp(1.0, -leaf.level * (dim - 1));
   for (double& component : leaf_.normals) component *= area;
 
-  // The volumes of children must add up to their parent's. Nodes integrate J exactly in two
-  // dimensions; in three it has to be projected.
-  const int degree = static_cast<int>(lobatto_.size()) - 1;
-  const int order = std::min(roots_.curved()->order(), degree);
-  const bool projects = dim == 3 && 3 * order - 1 > degree;
-  const Quadrature fine =
-      projects ? quadrature(Points::gauss, (3 * order + degree + 1) / 2) : Quadrature{};
+  const bool projects = !maps_->from_fine.empty();
   const Numbers tangents =
-      mapped(projects ? from_root(fine.nodes) : to_nodes, root_tangents_, dim * dim);
+      from_root(projects ? &Maps::Part::to_fine : &Maps::Part::to_nodes, root_tangents_, matrix);
   const double volume = std::ldexp(1.0, -leaf.level * dim);
   leaf_.jacobians.resize(tangents.size() / dim / dim);
   for (std::size_t i = 0; i < leaf_.jacobians.size(); ++i) {
     leaf_.jacobians[i] = volume * determinant(&tangents[i * dim * dim], dim);
   }
-  if (projects) {
-    leaf_.jacobians = mapped(std::vector(dim, projection(fine, rule_.nodes)), leaf_.jacobians, 1);
-  }
+  if (projects) leaf_.jacobians = mapped(maps_->from_fine, leaf_.jacobians, 1);
 }
 
 void Metrics::load_root(std::int64_t root) {
@@ -95,15 +131,12 @@ void Metrics::load_root(std::int64_t root) {
   for (const Point& x : mesh.points(root)) {
     for (int d = 0; d < dim; ++d) given.push_back(x[d] - corner_[d]);
   }
-  const LineMap to_degree =
-      interpolation(quadrature(Points::lobatto, mesh.order() + 1).nodes, lobatto_);
-  root_positions_ = mapped(std::vector(dim, to_degree), given, dim);
+  root_positions_ = mapped(maps_->to_degree, given, dim);
 
-  const LineMap slopes = differentiation(lobatto_);
   const auto derivative = [&](int axis, const Numbers& vectors) {
     std::size_t stride = dim;
-    for (int d = 0; d < axis; ++d) stride *= lobatto_.size();
-    return mapped(slopes, vectors, stride);
+    for (int d = 0; d < axis; ++d) stride *= rule_.nodes.size();
+    return mapped(maps_->slopes, vectors, stride);
   };
   const std::size_t size = root_positions_.size();
   std::array<Numbers, 3> tangents;

@@ -35,6 +35,11 @@ Quadrature own_rule(const app::Simulation& simulation) {
   return quadrature(simulation.settings().points, simulation.settings().degree + 1);
 }
 
+std::size_t elements(const app::Simulation& simulation) {
+  const Leaves* leaves = simulation.leaves();
+  return leaves != nullptr ? leaves->own.size() : simulation.partition().elements().size();
+}
+
 std::size_t nodes(const app::Simulation& simulation) {
   return static_cast<std::size_t>(
       std::pow(simulation.settings().degree + 1, simulation.partition().mesh().dimension()));
@@ -96,7 +101,9 @@ std::unique_ptr<app::Simulation> Trial::start() const {
     for (const app::Parameter& parameter : entry.parameters) {
       values.emplace(parameter.name, parameter.fallback);
     }
-    auto simulation = entry.create(values, problem, nullptr);
+    auto simulation =
+        (problem.curved_mesh ? entry.create_curved : entry.create)(values, problem, nullptr);
+    if (problem.refinement) simulation->set_forest(make_forest(problem), *problem.refinement);
     simulation->sample(field(primitive));
     simulation->start();
     return simulation;
@@ -143,13 +150,13 @@ double Trial::error(const app::Simulation& simulation, int variable) const {
 }
 
 Values conserved(const app::Simulation& simulation, int variable) {
-  Values values(simulation.partition().elements().size() * nodes(simulation));
+  Values values(elements(simulation) * nodes(simulation));
   simulation.read_conserved(variable, values);
   return values;
 }
 
 Values primitives(const app::Simulation& simulation, int variable) {
-  Values values(simulation.partition().elements().size() * nodes(simulation));
+  Values values(elements(simulation) * nodes(simulation));
   simulation.read_primitive(variable, values);
   return values;
 }

@@ -55,6 +55,8 @@ struct Trial {
   app::Problem problem;
   /// The initial data, and the exact solution where there is one.
   Function primitive;
+  /// For `problem.refinement`.
+  std::function<std::shared_ptr<Forest>(const app::Problem&)> make_forest;
 };
 
 Values conserved(const app::Simulation& simulation, int variable);

@@ -4,6 +4,7 @@
 #include <crkfr/core/quadrature.hpp>
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace crkfr::detail {
@@ -36,11 +37,12 @@ class Metrics {
 
   Roots roots_;
   Quadrature rule_;
-  /// Of the same degree. The root's polynomials are held at these nodes.
-  std::vector<double> lobatto_;
+  /// For a curved mesh.
+  struct Maps;
+  std::shared_ptr<Maps> maps_;
   std::int64_t root_ = -1;
   Point corner_{};
-  /// As in LeafGeometry, but for positions from `corner_`.
+  /// At the Lobatto nodes. As in LeafGeometry, but for positions from `corner_`.
   std::vector<double> root_positions_;
   std::vector<double> root_normals_;
   /// [node][axis][d]: dx_d/dxi_axis.
