@@ -40,6 +40,14 @@ std::string to_text(const Point& position, int dimension) {
   return place;
 }
 
+std::string describe_bad_boundary(bool has_outlets, bool takes_any_wall) {
+  std::string text = "a given boundary state is not finite or not admissible";
+  if (!has_outlets) text += ", or is for an outlet, which this equation lacks";
+  if (!takes_any_wall)
+    text += "; or a wall is not normal to an axis, for which this equation lacks `reflect`";
+  return text;
+}
+
 std::string describe(const FaultSite& site, int dimension,
                      const std::vector<std::string>& variables,
                      const std::vector<std::string>& constraints) {

@@ -16,7 +16,7 @@ struct Bearing {
   /// 1 where it points along the axis, -1 where against it, and 0 if another axis is nearer.
   [[nodiscard]] CRKFR_FUNCTION T sense(int axis) const {
     const T own = pick(unit, axis);
-    auto is_nearest = own == own;
+    auto is_nearest = !typename T::mask_type{};
     unrolled<Dim>([&](int d) {
       is_nearest = is_nearest && (d < axis ? abs(own) > abs(unit[d]) : abs(own) >= abs(unit[d]));
     });
@@ -24,8 +24,8 @@ struct Bearing {
   }
 };
 
-/// Axes of which the first is a given normal. An equation that has `reflect` is the same in all such
-/// frames, so what it knows along x serves for any direction.
+/// Axes of which the first is a given normal. An equation that has `reflect` is the same in all
+/// such frames, so what it knows along x serves for any direction.
 ///
 /// One reflection takes the normal to the farther end of the first axis, where round-off does no
 /// harm, and a second one turns it round if need be.

@@ -54,7 +54,8 @@ class Engine {
         tableau(settings.tableau.value()),
         partition(roots.boxes(), M::is_curved ? 0 : rank(), M::is_curved ? 1 : rank_count()),
         leaves(M::is_curved ? roots.share(rank(), rank_count()) : Leaves{.total = roots.size()}),
-        tables(M::is_curved ? Connectivity(roots, leaves, Target::lanes) : Connectivity(partition, Target::lanes)),
+        tables(M::is_curved ? Connectivity(roots, leaves, Target::lanes)
+                            : Connectivity(partition, Target::lanes)),
         scheme{{equation}, {equation}, {}, make_options(settings)},
         inputs(roots, tables, geometry, settings),
         halves_(make_halves<typename Target::real_type>(settings.points, settings.degree + 1)),
@@ -93,7 +94,8 @@ class Engine {
       if (balance || inputs.coefficients.unsteady()) return;
       for (const auto& state : {fields.u, fields.next}) {
         shift_field(space, tables.elements,
-                    ShiftKernel<typename Target::value_type>{state.any(), fields.shifts.any(), M::bed, 1, -1});
+                    ShiftKernel<typename Target::value_type>{state.any(), fields.shifts.any(),
+                                                             M::bed, 1, -1});
       }
     }
   }
@@ -128,7 +130,8 @@ class Engine {
     if constexpr (M::fraction_count > 0) adopt_fraction_ranges(space);
     diagnose_present(space, false);
     scheme.options.tolerates_nothing = false;
-    const Reduced found = checked(space, fresh ? "initial data" : "state at t = " + to_text(progress.time));
+    const Reduced found =
+        checked(space, fresh ? "initial data" : "state at t = " + to_text(progress.time));
     if (progress.threaded_sides < 0) {
       progress.threaded_sides = find_threaded_sides(space, scheme, fields, communicator.get());
     }
@@ -279,10 +282,7 @@ class Engine {
   /// What is wrong, or an empty string. Collective if something is.
   [[nodiscard]] std::string fault_in(const Space& space, const Reduced& found, bool in_next) const {
     if (has_bad_boundary(found)) {
-      return std::string("a given boundary state is not finite or not admissible") +
-             (has_outlet_state<Eq> ? "" : ", or is for an outlet, which this equation lacks") +
-             (M::is_curved && !offers_reflect<Eq>
-                  ? "; or a wall is not normal to an axis, for which this equation lacks `reflect`" : "");
+      return describe_bad_boundary(has_outlet_state<Eq>, !M::is_curved || offers_reflect<Eq>);
     }
     if (found.values[Reduced::fault] == Fault::none) return {};
     return describe_fault(space, scheme, fields, inputs.host_sites(), tables, communicator.get(),
@@ -327,7 +327,8 @@ class Engine {
   std::vector<double> integrals(const Space& space,
                                 const AnyField<typename Target::value_type>& means,
                                 int components) {
-    return integrator_(space, means, components, volumes(space), tables.elements, communicator.get());
+    return integrator_(space, means, components, volumes(space), tables.elements,
+                       communicator.get());
   }
 
   std::shared_ptr<Communicator> communicator;
@@ -351,7 +352,8 @@ class Engine {
   std::unique_ptr<Balance<Target>> balance;
   std::unique_ptr<Adapter<M::dimension, Target>> adapter;
   /// The caller's, for refinement. It writes one value per element.
-  std::function<void(const Space&, const Engine&, const AnyField<typename Target::value_type>&)> indicator;
+  std::function<void(const Space&, const Engine&, const AnyField<typename Target::value_type>&)>
+      indicator;
   /// Of this rank's mass fractions, between the nodes too, if the state came from a function.
   FractionExtremes sampled_extremes;
   /// Whether the caller has changed anything since the run began or resumed.
@@ -379,7 +381,8 @@ class Engine {
     geometry.drop_what_the_grid_has();
     volumes_ = nullptr;
     seams = {storage, space, tables, settings.degree + 1, halves_};
-    leaf_of_slot = storage.upload(space, "leaf_of_slot", tables.leaf_of_slot.data(), tables.leaf_of_slot.size());
+    leaf_of_slot = storage.upload(space, "leaf_of_slot", tables.leaf_of_slot.data(),
+                                  tables.leaf_of_slot.size());
     fields = make_fields(storage, space, scheme);
     if (adapter) fields.shifts.allocate(storage, space, "shifts", tables.batches, 1);
     inputs.locate(space);
@@ -408,7 +411,10 @@ class Engine {
     using Trace = typename Layout<Eq>::Trace;
     constexpr int sides = 2 * M::dimension;
     for (const Part& part :
-         {Part{.field = fields.traces.any(), .rows_per_batch = sides, .first_flux = Trace::flux, .end_flux = Trace::speeds},
+         {Part{.field = fields.traces.any(),
+         .rows_per_batch = sides,
+         .first_flux = Trace::flux,
+         .end_flux = Trace::speeds},
           if_troubled({.field = fields.subcell_traces.any(), .rows_per_batch = sides}),
           Part{.field = fields.blend.any()}}) {
       fill_seams(space, seams, SeamKind::turned, part);
@@ -433,9 +439,10 @@ class Engine {
     const auto* values = found.values + Reduced::wave_enters;
     if (const int boundary = static_cast<int>(values[0]) - 1; M::is_curved && boundary >= 0) {
       entered_ |= Sides::bit(boundary);
-      report.warnings.push_back("at t = " + to_text(progress.time) + ", a wave enters through '" +
-                                roots.curved()->boundary_names()[boundary] +
-                                "', where `extrapolate` has no data for it; use `outflow`, an outlet or a given state");
+      report.warnings.push_back(
+          "at t = " + to_text(progress.time) + ", a wave enters through '" +
+          roots.curved()->boundary_names()[boundary] +
+          "', where `extrapolate` has no data for it; use `outflow`, an outlet or a given state");
     }
     for (int side = 0; side < 2 * M::dimension && !M::is_curved; ++side) {
       if (values[side] <= 0) continue;

@@ -34,6 +34,8 @@ std::string describe(const FaultSite& site, int dimension,
                      const std::vector<std::string>& variables,
                      const std::vector<std::string>& constraints);
 
+std::string describe_bad_boundary(bool has_outlets, bool takes_any_wall);
+
 /// Six digits, in any locale.
 std::string to_text(double number);
 std::string to_text(const Point& position, int dimension);
