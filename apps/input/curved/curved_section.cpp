@@ -42,7 +42,7 @@ void require_room(const Node& elements, const Mesh& box, int order) {
 
 std::optional<CurvedMesh> read_mesh_file(const Table& mesh, const std::filesystem::path& case_file,
                                          const StoredMesh& stored) {
-  mesh.keep_either("file", {"lower", "upper", "elements", "stretching", "solids", "mapping"});
+  mesh.keep_either("file", {"lower"});
   Node* file = mesh.find("file");
   Node* periodic = mesh.find("periodic");
   if (file == nullptr) {
@@ -50,6 +50,13 @@ std::optional<CurvedMesh> read_mesh_file(const Table& mesh, const std::filesyste
     periodic->refuse(
         "this joins the groups of a mesh.file; the sides of a box are periodic unless [boundary] "
         "names them");
+  }
+  for (const char* key : {"upper", "elements", "stretching", "solids", "mapping"}) {
+    if (const Node* rival = mesh.find(key);
+        rival != nullptr && rival->precedence >= file->precedence) {
+      rival->refuse(fmt::format("this is for a box; give either 'file' or '{}', not both", key));
+    }
+    mesh.erase(key);
   }
   anchor_path(*file, case_file);
   std::error_code ignored;
@@ -97,7 +104,15 @@ std::optional<CurvedMesh> read_mapping(const Table& mesh, const Mesh& box, int d
     }
     return mapped;
   };
-  return blaming(*key, [&] { return CurvedMesh(box, mapping, degree); });
+  try {
+    return CurvedMesh(box, mapping, degree);
+  } catch (const std::invalid_argument& error) {
+    std::string cause = error.what();
+    if (cause.find("periodic") != std::string::npos) {
+      cause += "; an axis is periodic unless [boundary] names its sides";
+    }
+    key->refuse(cause);
+  }
 }
 
 }  // namespace crkfr::app::detail
