@@ -38,6 +38,9 @@ endif()
 if(CRKFR_ENABLE_MPI)
   list(APPEND environment CRKFR_MPIEXEC=${MPIEXEC_EXECUTABLE})
 endif()
+if(TARGET crkfr_p4est)
+  list(APPEND environment CRKFR_P4EST=1)
+endif()
 
 # This test puts the launcher before each command itself. Pytest's status 5 is for a skipped file.
 add_test(NAME device COMMAND ${CRKFR_PYTHON} -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR})

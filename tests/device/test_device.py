@@ -11,7 +11,6 @@ import pytest
 
 from crkfr_plot import Snapshot
 from run_support import (
-    MPIEXEC,
     assert_same_bits,
     assert_same_run,
     crkfr_command,
@@ -61,7 +60,20 @@ CASES = {
     "dry_land": small("water_run_up", 13, *SHARP, "equation.manning=0.01"),
     "moving_field": small("variable_advection", 7, *SHARP, 'equation.velocity="1/x^2 + t"'),
     "atmosphere": small("euler_rayleigh_taylor", [3, 7], *SHARP, "define.thickness=0.01"),
+    "curved": small("euler_cylinder", [3, 5]),
 }  # fmt: skip
+ADAPTS = "refinement.levels=1", "refinement.interval=2"
+MOVING = """refinement.regions=[{where = "t == 0 ? x < 0.1 : x > 0.1", level = 1}]"""
+REFINED = {
+    "adapts": small("euler_double_mach", [5, 2], *SHARP, *ADAPTS, "refinement.levels=2"),
+    "adapts_in_3d": small("euler_sedov_3d", [2, 2, 1], *SHARP, *ADAPTS, "scheme.degree=2"),
+    "adapts_a_bed": small("water_bump", 5, *SHARP, *ADAPTS, MOVING.replace("0.1", "12")),
+    "adapts_an_atmosphere": small("euler_rayleigh_taylor", [2, 5], *SHARP, *ADAPTS, MOVING),
+    "adapts_as_typed": small("custom_traffic", 7, *SHARP, *ADAPTS, 'refinement.indicator="rho"'),
+    "turned": (ROOT / "tests/device/hexagon.toml", {}),
+}
+if HAS_P4EST := "CRKFR_P4EST" in os.environ:
+    CASES |= REFINED
 
 
 def command(name, folder, *arguments, steps=STEPS):
@@ -153,7 +165,7 @@ def test_a_second_run_gives_the_same_bits(runs, name):
 
 
 @needs_mpi
-@pytest.mark.parametrize("name", ["plasma", "solids"])
+@pytest.mark.parametrize("name", ["plasma", "solids", *(["adapts", "turned"] if HAS_P4EST else [])])
 def test_two_ranks_give_the_same_bits(runs, name):
     assert_same_run(runs.second(name, ranks=2), runs.first(name))
 
@@ -166,7 +178,7 @@ def test_the_implicit_solve_works_alone(runs):
     assert "0 failures, m = 0.100000000000" in runs.implicit_solve()
 
 
-@pytest.mark.skipif(not MPIEXEC, reason="the exchange's kernels need MPI")
+@pytest.mark.skipif(not HAS_P4EST, reason="some kernels need MPI and p4est")
 def test_the_set_reaches_every_kernel(runs):
     for name in CASES:
         runs.second(name)

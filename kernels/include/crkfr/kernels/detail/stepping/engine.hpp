@@ -92,11 +92,11 @@ class Engine {
   void apply_shifts([[maybe_unused]] const Space& space) {
     if constexpr (M::has_bed) {
       if (balance || inputs.coefficients.unsteady()) return;
-      for (const auto& state : {fields.u, fields.next}) {
-        shift_field(space, tables.elements,
-                    ShiftKernel<typename Target::value_type>{state.any(), fields.shifts.any(),
-                                                             M::bed, 1, -1});
-      }
+      ShiftKernel<typename Target::value_type> kernel{fields.u.any(), fields.shifts.any(), M::bed,
+                                                      1, -1};
+      shift_field(space, tables.elements, kernel);
+      kernel.field = fields.next.any();
+      shift_field(space, tables.elements, kernel);
     }
   }
 
@@ -410,15 +410,13 @@ class Engine {
   void turn_traces(const Space& space) const {
     using Trace = typename Layout<Eq>::Trace;
     constexpr int sides = 2 * M::dimension;
-    for (const Part& part :
-         {Part{.field = fields.traces.any(),
-         .rows_per_batch = sides,
-         .first_flux = Trace::flux,
-         .end_flux = Trace::speeds},
-          if_troubled({.field = fields.subcell_traces.any(), .rows_per_batch = sides}),
-          Part{.field = fields.blend.any()}}) {
-      fill_seams(space, seams, SeamKind::turned, part);
-    }
+    const auto turn = [&](const Part& part) { fill_seams(space, seams, SeamKind::turned, part); };
+    turn({.field = fields.traces.any(),
+          .rows_per_batch = sides,
+          .first_flux = Trace::flux,
+          .end_flux = Trace::speeds});
+    turn(if_troubled({.field = fields.subcell_traces.any(), .rows_per_batch = sides}));
+    turn({.field = fields.blend.any()});
   }
 
   /// The diagnostics of the present state. Throws SolverError, beginning with `when`, for a fault.
