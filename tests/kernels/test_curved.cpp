@@ -9,14 +9,19 @@
 namespace crkfr::test {
 namespace {
 
-constexpr double turn_angle = 2.1;
+/// Turns a pair of components.
+struct Turn {
+  double angle;
 
-/// A pair of components in axes that are turned by that angle.
-void turn(double& a, double& b, double sense = 1) {
-  const double cosine = std::cos(turn_angle);
-  const double sine = sense * std::sin(turn_angle);
-  a = cosine * a - sine * std::exchange(b, sine * a + cosine * b);
-}
+  void operator()(double& a, double& b) const {
+    a = std::cos(angle) * a -
+        std::sin(angle) * std::exchange(b, std::sin(angle) * a + std::cos(angle) * b);
+  }
+  Point operator()(Point x) const {
+    (*this)(x[0], x[1]);
+    return x;
+  }
+};
 
 /// Two states on a unit square, and where its vectors and its tensor begin among the primitives.
 struct Clash {
@@ -26,7 +31,7 @@ struct Clash {
   std::vector<int> vectors;
   int tensor = -1;
 
-  [[nodiscard]] Values turned(Values w) const {
+  [[nodiscard]] Values turned(Values w, const Turn& turn) const {
     for (const int first : vectors) turn(w[first], w[first + 1]);
     if (tensor < 0) return w;
     double lower_left = w[tensor + 1];
@@ -65,26 +70,22 @@ TEST_CASE("a turned box gives the turned solution of a box", "[curved]") {
                                      {0.3, 1, 0, 0.1, 1, 1, -0.1, 0, 1},
                                      {2, 6}});
   const bool refines = GENERATE(false, true);
-  CAPTURE(clash.equation, refines);
+  // Slopes are limited component by component, which only a right angle leaves as it is.
+  const auto [angle, reconstruction] = GENERATE(std::pair{2.1, Reconstruction::first_order},
+                                                std::pair{pi / 2, Reconstruction::sharp});
+  CAPTURE(clash.equation, refines, angle);
   const auto is_inner = [](const Point& x) { return x[0] + 0.5 * x[1] < 0.61; };
-  const auto back = [](Point x) {
-    turn(x[0], x[1], -1);
-    return x;
-  };
+  const Turn turn{angle};
+  const Turn back{-angle};
   const auto is_refined = [](const Point& x) { return x[1] < 0.5; };
 
   Trial box(clash.equation, cube(2, 0, 1, 6, false),
             [&](const Point& x, double) { return is_inner(x) ? clash.inner : clash.outer; });
   box.limited().sides(boundary(BoundaryKind::wall));
-  Trial turned = on_mesh(box, CurvedMesh(
-                                  box.problem.mesh,
-                                  [](Point x) {
-                                    turn(x[0], x[1]);
-                                    return x;
-                                  },
-                                  1));
+  box.settings().limiter.reconstruction = reconstruction;
+  Trial turned = on_mesh(box, CurvedMesh(box.problem.mesh, turn, 1));
   turned.primitive = [&](const Point& x, double t) {
-    return clash.turned(box.primitive(back(x), t));
+    return clash.turned(box.primitive(back(x), t), turn);
   };
   if (refines) {
     box = refined_where(box, is_refined);

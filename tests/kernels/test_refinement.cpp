@@ -87,8 +87,11 @@ TEST_CASE("a uniform flow stays uniform on a mesh that keeps changing", "[refine
   const Points points = degree == 2 ? Points::lobatto : Points::gauss;
   CAPTURE(dimension, kind, degree);
   const Mesh mesh(std::vector(dimension, Axis::stretched(0, 1, 3, 2).periodic()));
-  Trial trial("glm_mhd", mesh,
-              [](const Point&, double) { return Values{1, 0.3, -0.7, 0.2, 1, 0.5, 0.4, -0.3, 0}; });
+  Trial trial(dimension == 2 ? "glm_mhd" : "euler", mesh, [=](const Point&, double) {
+    return std::array{Values{1, 0.3, 1}, Values{1, 0.3, -0.7, 0.2, 1, 0.5, 0.4, -0.3, 0},
+                      Values{1, 0.3, -0.7, 0.2, 1}}
+        .at(dimension - 1);
+  });
   trial = restless(trial.limited(kind).scheme(degree, points), dimension == 3 ? 1 : 3);
   const auto simulation = trial.start();
   take_steps(*simulation, dimension == 3 ? 6 : 20);
