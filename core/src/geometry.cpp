@@ -16,7 +16,10 @@ namespace {
 class CurvedSlots {
  public:
   CurvedSlots(Geometry& result, const Roots& roots, Points points, int degree)
-      : result_(result), metrics_(roots, points, degree), dim_(roots.dimension()), length_(degree + 1) {
+      : result_(result),
+        metrics_(roots, points, degree),
+        dim_(roots.dimension()),
+        length_(degree + 1) {
     const Quadrature rule = quadrature(points, length_);
     ends_ = {lagrange_values(rule.nodes, 0), lagrange_values(rule.nodes, 1)};
     for (int d = 1; d < dim_; ++d) lines_ *= length_;
@@ -37,8 +40,18 @@ class CurvedSlots {
     for (int side = 0; side < 2 * dim_; ++side) add_normals(geometry, side);
   }
 
+  /// It takes its widths from its element, so that they do not depend on which fine one comes
+  /// first.
+  void add_hanging_ghost(int element, int side, bool is_finer) {
+    repeat(result_.widths, element, dim_);
+    std::span(result_.widths).last(dim_)[side / 2] *= is_finer ? 0.5 : 2;
+    repeat(result_.face_normals, std::size_t{2} * dim_ * element + side,
+           std::size_t{1} * lines_ * dim_);
+  }
+
   /// `element` is the slot to whose `side` it is attached.
-  void add_ghost(const GhostSource& source, int element, int side, bool on_boundary, bool is_turned) {
+  void add_ghost(const GhostSource& source, int element, int side, bool on_boundary,
+                 bool is_turned) {
     const LeafGeometry* remote = source.slot < 0 ? &metrics_.of(source.leaf) : nullptr;
     if (remote != nullptr) {
       add_widths(*remote);
@@ -74,7 +87,8 @@ class CurvedSlots {
     std::ranges::copy(part(all, number, size), std::span(all).last(size).begin());
   }
 
-  /// Adds to `to` the trace of the vector that begins at `first` among each node's `per_node` values.
+  /// Adds to `to` the trace of the vector that begins at `first` among each node's `per_node`
+  /// values.
   void trace(Numbers nodal, int per_node, int first, int side, std::span<double> to) const {
     const int stride = side < 2 ? 1 : side < 4 ? length_ : length_ * length_;
     for (int line = 0; line < lines_; ++line) {
@@ -111,8 +125,8 @@ class CurvedSlots {
     for (const double x : part(geometry.positions, node, dim_)) {
       place += (place.empty() ? "" : ", ") + std::to_string(x);
     }
-    throw std::invalid_argument("at degree " + std::to_string(length_ - 1) +
-                                " the element near (" + place +
+    throw std::invalid_argument("at degree " + std::to_string(length_ - 1) + " the element near (" +
+                                place +
                                 ") is tangled; use a higher degree, or a mesh that bends less");
   }
 
@@ -143,10 +157,15 @@ Geometry::Geometry(const Roots& roots, const Leaves& leaves, const Connectivity&
   volumes.resize(tables.elements);
   for (int number = 0; number < tables.ghost_batches * tables.lanes; ++number) {
     const int ghost = number / tables.lanes;
-    slots.add_ghost(tables.ghost_sources[number],
-                    tables.neighbours[std::size_t{2} * dim * element_slots + number],
-                    tables.ghost_sides[ghost], ghost < tables.boundary_batches,
-                    ghost >= tables.regular_batches && ghost < tables.conforming_batches);
+    const GhostSource& source = tables.ghost_sources[number];
+    const int element = tables.neighbours[std::size_t{2} * dim * element_slots + number];
+    if (ghost >= tables.conforming_batches && ghost < tables.attached_batches) {
+      const int level = leaves.own[tables.leaf_of_slot[element]].level;
+      slots.add_hanging_ghost(element, tables.ghost_sides[ghost], source.leaf.level > level);
+    } else {
+      slots.add_ghost(source, element, tables.ghost_sides[ghost], ghost < tables.boundary_batches,
+                      ghost >= tables.regular_batches && ghost < tables.conforming_batches);
+    }
   }
 }
 

@@ -26,8 +26,6 @@ class RestlessForest final : public Forest {
   [[nodiscard]] const Leaves& leaves() const override { return forest_->leaves(); }
 
   bool adapt(std::span<const Wish> /*wishes*/, std::int64_t most) override {
-    // Now and then it rests, which ends the search for a first mesh.
-    if (++calls_ % 4 == 0) return true;
     std::vector<Wish> wishes;
     for (const Leaf& leaf : leaves().own) {
       const bool splits = leaf.level < levels_ && random_() % (8U << leaf.level) < 2;
@@ -39,7 +37,6 @@ class RestlessForest final : public Forest {
  private:
   std::shared_ptr<Forest> forest_;
   int levels_;
-  int calls_ = 0;
   std::mt19937 random_;
 };
 

@@ -166,9 +166,9 @@ TEST_CASE("a lake keeps both its rest and its water while the mesh changes", "[r
   }
   const auto simulation = trial.start();
   const Values before = simulation->totals();
-  const std::vector<Leaf> first = simulation->leaves()->own;
+  const std::int64_t at_first = simulation->leaves()->total;
   take_steps(*simulation, 150);
-  CHECK(simulation->leaves()->own != first);
+  CHECK(simulation->progress().element_steps != 150 * at_first);
   CHECK(largest_momentum(*simulation) < 1e-12);
   CHECK(change_of_totals(before, *simulation, 1) < 1e-12);
 }

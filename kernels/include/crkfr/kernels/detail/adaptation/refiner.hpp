@@ -50,9 +50,8 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
     const Refinement refinement = settings();
     const bool samples = static_cast<bool>(this->first_state);
     if (samples) {
-      const bool has_changed =
-          refinement.adapt ? refine_evenly(refinement) : fill_regions(refinement, time);
-      if (has_changed) sample_anew(space, time);
+      refinement.adapt ? refine_evenly(refinement) : fill_regions(refinement, time);
+      sample_anew(space, time);
     }
     for (int round = 0;; ++round) {
       engine_.start(space, time);
@@ -108,27 +107,25 @@ class Refiner final : public Adapter<Eq::dimension, Target> {
                                       "refined less than the flow asks for");
   }
 
-  bool refine_evenly(const Refinement& refinement) {
+  void refine_evenly(const Refinement& refinement) {
     constexpr std::int64_t cheap_points = 1 << 17;
     const std::int64_t most =
         std::min(cheap_points / engine_.scheme.grid.shape.nodes(), refinement.max_elements);
-    bool has_changed = false;
-    while (forest_->leaves().total << dim <= most) {
+    for (int level = 0; level < refinement.levels && forest_->leaves().total << dim <= most;
+         ++level) {
       std::vector<Wish> wishes;
       for (const Leaf& leaf : forest_->leaves().own) {
         wishes.push_back(leaf.level < refinement.levels ? Wish::refine : Wish::keep);
       }
-      if (!grant_all(std::move(wishes), refinement)) break;
-      has_changed = true;
+      grant_all(std::move(wishes), refinement);
     }
-    return has_changed;
   }
 
-  bool fill_regions(const Refinement& refinement, double time) {
-    for (bool has_changed = false;; has_changed = true) {
+  void fill_regions(const Refinement& refinement, double time) {
+    for (int level = 0; level < refinement.levels; ++level) {
       std::vector<Wish> wishes(forest_->leaves().own.size(), Wish::keep);
       respect_regions(wishes, engine_.roots, forest_->leaves(), refinement, time);
-      if (!grant_all(std::move(wishes), refinement)) return has_changed;
+      grant_all(std::move(wishes), refinement);
     }
   }
 

@@ -120,7 +120,8 @@ struct BoundaryKernel {
   template <int N>
   [[nodiscard]] CRKFR_FUNCTION Vec<Value, N> reflected(const Site& at,
                                                        const Vec<Value, N>& u) const {
-    return scheme.model.mirrored(direction(at), u, scheme.sides.is_threaded(scheme.grid.boundary_of(at.ghost)));
+    return scheme.model.mirrored(direction(at), u,
+                                 scheme.sides.is_threaded(scheme.grid.boundary_of(at.ghost)));
   }
 
   /// The state beyond an open side, with the variables reversed that have to vanish on it.
@@ -176,10 +177,12 @@ struct BoundaryKernel {
       for (int p = 0; p < shape.length() && d != axis; ++p) {
         // A trace exceeds the mean by the integral of s du/ds, where s grows to 1 at the face.
         const Value s = basis.nodes[at.side % 2 == 1 ? p : shape.length() - 1 - p];
-        add_scaled(outlet.slopes[d], 2 * s * basis.weights[p] * (M::is_curved ? Value(1) : grid.inverse_width(batch, d)),
-                   along_line(basis.derivative[shape.position(d, node)], shape, [&](int q) {
-                     return primitive(shape.line(axis, shape.node(d, shape.line(d, node), q)), p);
-                   }));
+        add_scaled(
+            outlet.slopes[d],
+            2 * s * basis.weights[p] * (M::is_curved ? Value(1) : grid.inverse_width(batch, d)),
+            along_line(basis.derivative[shape.position(d, node)], shape, [&](int q) {
+              return primitive(shape.line(axis, shape.node(d, shape.line(d, node), q)), p);
+            }));
       }
     }
     if constexpr (M::is_curved) {
@@ -268,7 +271,9 @@ struct BoundaryKernel {
       flux = select(dirichlet, mean_flux, flux);
       speed = select(dirichlet, speeds_along(scheme.model, n, start), speed);
     }
-    // The ghost shares the defect of g, but for the components that a wall of boxes reverses.
+    // The ghost shares the defect of g, but for the components that a wall reverses. Only the
+    // equation can tell those on an oblique wall; if it does not, the error is that of the
+    // polynomials.
     auto defect = slice<M::nonlinear_g_size>(inner, Trace::g_defect);
     if constexpr (M::nonlinear_g_size > 0 && !M::is_curved) {
       const auto g = [&](const State& u) { return g_along(scheme.model, n, u); };
@@ -276,6 +281,14 @@ struct BoundaryKernel {
       const auto outside = g(state);
       unrolled<M::g_size>([&](int c) {
         defect[c] = select(wall && inside[c] * outside[c] < 0, -defect[c], defect[c]);
+      });
+    }
+    if constexpr (M::nonlinear_g_size > 0 && M::is_curved && has_differentiated_flips<Eq>) {
+      unrolled<M::axis_g_size>([&](int c) {
+        if (!Eq::differentiated_flips(c)) return;
+        const auto of_axis = [&](int d) -> Value& { return defect[d * M::axis_g_size + c]; };
+        const auto image = reflect_vector(n, make_vec<M::dimension>(of_axis));
+        unrolled<M::dimension>([&](int d) { of_axis(d) = select(wall, image[d], of_axis(d)); });
       });
     }
     return join(join(join(state, flux), speed), defect);

@@ -1,27 +1,19 @@
 #pragma once
 
-#include <crkfr/core/communicator.hpp>
-#include <crkfr/core/detail/connectivity.hpp>
-#include <crkfr/core/detail/halo.hpp>
-#include <crkfr/core/detail/seams.hpp>
-#include <crkfr/core/partition.hpp>
 #include <crkfr/kernels/detail/adaptation/adapter.hpp>
 #include <crkfr/kernels/detail/equilibrium/balance.hpp>
 #include <crkfr/kernels/detail/faces/boundaries.hpp>
 #include <crkfr/kernels/detail/faces/boundary_rates.hpp>
 #include <crkfr/kernels/detail/faces/faces.hpp>
 #include <crkfr/kernels/detail/faces/threaded_sides.hpp>
-#include <crkfr/kernels/detail/fields/allocation.hpp>
-#include <crkfr/kernels/detail/fields/inputs.hpp>
 #include <crkfr/kernels/detail/fields/transfer.hpp>
 #include <crkfr/kernels/detail/limiting/blending.hpp>
 #include <crkfr/kernels/detail/limiting/fraction_ranges.hpp>
 #include <crkfr/kernels/detail/limiting/subcells.hpp>
 #include <crkfr/kernels/detail/stages/stages.hpp>
-#include <crkfr/kernels/detail/stepping/divergence.hpp>
 #include <crkfr/kernels/detail/stepping/fault_search.hpp>
-#include <crkfr/kernels/detail/stepping/integrator.hpp>
 #include <crkfr/kernels/detail/stepping/reduction.hpp>
+#include <crkfr/kernels/detail/stepping/subdomain.hpp>
 #include <crkfr/kernels/detail/update/update.hpp>
 #include <crkfr/kernels/progress.hpp>
 #include <crkfr/kernels/settings.hpp>
@@ -34,10 +26,13 @@
 
 namespace crkfr::detail {
 
-/// Owns the fields of one rank, and runs the pieces of a step on them.
+/// Runs the pieces of a step on the fields of one rank.
 template <class Eq, class Target>
-class Engine {
+class Engine : public Subdomain<Eq, Target> {
+  using Base = Subdomain<Eq, Target>;
+
  public:
+  using Base::communicator, Base::fields, Base::inputs, Base::scheme, Base::settings, Base::tables;
   using M = Model<Eq>;
   using Space = typename Target::execution_space;
   static constexpr double epsilon = Limits<typename Target::value_type>::epsilon;
@@ -48,42 +43,15 @@ class Engine {
 
   Engine(const Space& space, const Eq& equation, Roots mesh, const Settings& wanted,
          std::shared_ptr<Communicator> ranks)
-      : communicator(std::move(ranks)),
-        roots(std::move(mesh)),
-        settings(checked_settings(M{equation}, roots.boxes(), wanted)),
+      : Base(space, equation, std::move(mesh), wanted, std::move(ranks)),
         tableau(settings.tableau.value()),
-        partition(roots.boxes(), M::is_curved ? 0 : rank(), M::is_curved ? 1 : rank_count()),
-        leaves(M::is_curved ? roots.share(rank(), rank_count()) : Leaves{.total = roots.size()}),
-        tables(M::is_curved ? Connectivity(roots, leaves, Target::lanes)
-                            : Connectivity(partition, Target::lanes)),
-        scheme{{equation}, {equation}, {}, make_options(settings)},
-        inputs(roots, tables, geometry, settings),
-        halves_(make_halves<typename Target::real_type>(settings.points, settings.degree + 1)),
-        outer_weight_(quadrature(settings.points, settings.degree + 1).weights[0]) {
-    // The other variables may have other units than the one that the indicator looks at.
-    const bool senses_first = scheme.options.indicator_bits == 1 && !has_indicator<Eq>;
-    scheme.options.amplitude_variables = senses_first ? 1 : M::variables;
-    for (int d = 0; d < M::dimension; ++d) {
-      scheme.sides.lengths[d] = roots.boxes().axis(d).upper() - roots.boxes().axis(d).lower();
-    }
-    lay_out(space);
-  }
+        outer_weight_(quadrature(settings.points, settings.degree + 1).weights[0]) {}
 
   /// The state is lost.
   void set_leaves(const Space& space, const Leaves& next) {
-    tables = Connectivity(roots, next, Target::lanes);
-    leaves = next;
-    lay_out(space);
-  }
-
-  [[nodiscard]] bool has_leaves() const { return M::is_curved || adapter != nullptr; }
-
-  /// Of the elements, on the device.
-  const double* volumes(const Space& space) {
-    if (volumes_ == nullptr) {
-      volumes_ = storage.upload(space, "volumes", geometry.volumes.data(), geometry.volumes.size());
-    }
-    return volumes_;
+    Base::set_leaves(space, next);
+    if (balance) balance->fits_mesh = false;
+    diagnosed = false;
   }
 
   void sample_inputs(const Space& space) { inputs.reset(space, scheme, fields, progress.time); }
@@ -175,7 +143,7 @@ class Engine {
   [[nodiscard]] StepRates rates() const {
     const double wave = rate(Reduced::wave_rate);
     const double drift = present_.values[Reduced::drift_rate];
-    return {wave, balance ? rounded_share(drift, wave) : drift, inverse_width_};
+    return {wave, balance ? rounded_share(drift, wave) : drift, this->inverse_width};
   }
 
   /// In a step that is redone every element is at risk, and after that first order too.
@@ -194,32 +162,16 @@ class Engine {
     if (balance) balance->begin_step(space);
   }
 
-  void send_summaries(const Space& space) {
-    if (scheme.options.limited) {
-      launch_edges(space, scheme, fields);
-      launch_boundaries(space, scheme, fields, GhostWork::edges);
-    }
-    summary_exchange_.start(space);
-  }
-
-  void receive_summaries(const Space& space) {
-    summary_exchange_.finish(space);
-    fill_seams(space, seams, SeamKind::both,
-               {.field = fields.summaries.any(), .first_maximum = Layout<Eq>::Summary::alpha});
-  }
-
   void start_blending(const Space& space) {
-    if (scheme.options.limited) send_summaries(space);
+    if (scheme.options.limited) this->send_summaries(space);
   }
 
   void finish_blending(const Space& space, bool after_stages = false) {
     if (!scheme.options.limited) return;
-    receive_summaries(space);
+    this->receive_summaries(space);
     launch_blending(space, scheme, fields, after_stages);
     if (balance) balance->settle_blending(space);
-    auto edges = Part{.field = fields.edges.any(), .rows_per_batch = 0, .nodes = fields.u.any()};
-    fill_seams(space, seams, SeamKind::turned, edges);
-    fill_seams(space, seams, SeamKind::hanging, if_troubled(edges));
+    this->fill_edges(space);
   }
 
   void subcells(const Space& space) const {
@@ -232,8 +184,8 @@ class Engine {
 
   void faces(const Space& space) {
     launch_boundaries(space, scheme, fields, GhostWork::traces);
-    trace_exchange.finish(space);
-    if constexpr (M::is_curved) turn_traces(space);
+    this->trace_exchange.finish(space);
+    if constexpr (M::is_curved) this->turn_traces(space);
     launch_faces(space, scheme, fields, dt);
     if (adapter) adapter->hanging_faces(space);
   }
@@ -259,7 +211,7 @@ class Engine {
     finish_blending(space, awaits_stages);
     launch_thinness(space, scheme, fields);
     subcells(space);
-    trace_exchange.start(space);
+    this->trace_exchange.start(space);
     stages(space, early, tables.batches);
     faces(space);
     update(space, {});
@@ -300,7 +252,7 @@ class Engine {
     std::swap(fields.u, fields.next);
     progress.time = end_time;
     ++progress.steps;
-    progress.element_steps += leaves.total;
+    progress.element_steps += this->leaves.total;
     progress.tolerated_violations += static_cast<std::int64_t>(found.values[Reduced::tolerated]);
     report.dt = dt;
     note_entering_waves(found);
@@ -323,32 +275,7 @@ class Engine {
     ++progress.rejected_steps;
   }
 
-  /// Of the first `components` of a field of element means. Collective.
-  std::vector<double> integrals(const Space& space,
-                                const AnyField<typename Target::value_type>& means,
-                                int components) {
-    return integrator_(space, means, components, volumes(space), tables.elements,
-                       communicator.get());
-  }
-
-  std::shared_ptr<Communicator> communicator;
-  Roots roots;
-  Settings settings;
   Tableau tableau;
-  Partition partition;
-  /// Unless it `has_leaves`, only their total.
-  Leaves leaves;
-  Connectivity tables;
-  Geometry geometry;
-  /// `Connectivity::leaf_of_slot` on the device.
-  const int* leaf_of_slot = nullptr;
-  Storage<Space> storage;
-  Scheme<Eq, Target> scheme;
-  Seams<M::dimension, Target> seams;
-  Fields<Eq, Target> fields;
-  Inputs<Eq, Target> inputs;
-  HaloExchange<Target> trace_exchange;
-  DivergenceMeter<Eq, Target> divergence;
   std::unique_ptr<Balance<Target>> balance;
   std::unique_ptr<Adapter<M::dimension, Target>> adapter;
   /// The caller's, for refinement. It writes one value per element.
@@ -367,58 +294,6 @@ class Engine {
   double end_time = 0;
 
  private:
-  using Part = SeamPart<typename Target::value_type>;
-
-  [[nodiscard]] int rank() const { return communicator ? communicator->rank() : 0; }
-  [[nodiscard]] int rank_count() const { return communicator ? communicator->size() : 1; }
-
-  /// Makes all that follows from the tables.
-  void lay_out(const Space& space) {
-    geometry = Geometry(roots, leaves, tables, settings.points, settings.degree);
-    scheme.grid = {storage, space, tables, geometry, settings.points, settings.degree};
-    inverse_width_ = geometry.inverse_width(M::dimension);
-    if (communicator && has_begin_step<Eq>) communicator->all_reduce({&inverse_width_, 1}, 1);
-    geometry.drop_what_the_grid_has();
-    volumes_ = nullptr;
-    seams = {storage, space, tables, settings.degree + 1, halves_};
-    leaf_of_slot = storage.upload(space, "leaf_of_slot", tables.leaf_of_slot.data(),
-                                  tables.leaf_of_slot.size());
-    fields = make_fields(storage, space, scheme);
-    if (adapter) fields.shifts.allocate(storage, space, "shifts", tables.batches, 1);
-    inputs.locate(space);
-
-    using Sent = typename HaloExchange<Target>::Part;
-    constexpr int sides = 2 * M::dimension;
-    trace_exchange.connect(space, tables, communicator.get(),
-                           {Sent::of(fields.traces, sides), Sent::of(fields.subcell_traces, sides),
-                            Sent::of(fields.blend, 1)});
-    if (scheme.options.limited || adapter) {
-      summary_exchange_.connect(space, tables, communicator.get(),
-                                {Sent::of(fields.summaries, 1), Sent::of(fields.edges, 0), Sent{}});
-    }
-    divergence.fits_mesh = false;
-    if (balance) balance->fits_mesh = false;
-    diagnosed = false;
-  }
-
-  [[nodiscard]] Part if_troubled(Part part) const {
-    part.needs = fields.blend.any();
-    part.least_need = Treatment::troubled;
-    return part;
-  }
-
-  void turn_traces(const Space& space) const {
-    using Trace = typename Layout<Eq>::Trace;
-    constexpr int sides = 2 * M::dimension;
-    const auto turn = [&](const Part& part) { fill_seams(space, seams, SeamKind::turned, part); };
-    turn({.field = fields.traces.any(),
-          .rows_per_batch = sides,
-          .first_flux = Trace::flux,
-          .end_flux = Trace::speeds});
-    turn(if_troubled({.field = fields.subcell_traces.any(), .rows_per_batch = sides}));
-    turn({.field = fields.blend.any()});
-  }
-
   /// The diagnostics of the present state. Throws SolverError, beginning with `when`, for a fault.
   [[nodiscard]] Reduced checked(const Space& space, const std::string& when) const {
     const Reduced found = collect(space);
@@ -439,7 +314,7 @@ class Engine {
       entered_ |= Sides::bit(boundary);
       report.warnings.push_back(
           "at t = " + to_text(progress.time) + ", a wave enters through '" +
-          roots.curved()->boundary_names()[boundary] +
+          this->roots.curved()->boundary_names()[boundary] +
           "', where `extrapolate` has no data for it; use `outflow`, an outlet or a given state");
     }
     for (int side = 0; side < 2 * M::dimension && !M::is_curved; ++side) {
@@ -499,17 +374,12 @@ class Engine {
     }
   }
 
-  HaloExchange<Target> summary_exchange_;
-  Integrator<Target> integrator_;
   /// The reduced diagnostics of the present state.
   Reduced present_{};
   /// Attempts at the present step so far.
   int discarded_ = 0;
   /// A bit for each boundary through which a wave has been seen to enter.
   int entered_ = 0;
-  const double* volumes_ = nullptr;
-  double inverse_width_ = 0;
-  Halves<typename Target::real_type> halves_;
   double outer_weight_;
 };
 
