@@ -71,18 +71,9 @@ class Gather {
  private:
   CRKFR_DETAIL_OUTLINED static void collect(const Value* row_zero, int row_size, RowMap row,
                                             const int* slots, int count, Value* result) {
-    using Real = typename Value::real_type;
-    const auto sources = make_vec<lanes>([&](int lane) {
-      const auto slot = static_cast<unsigned>(slots[lane]);
-      return reinterpret_cast<const Real*>(row_zero +
-                                           row(static_cast<int>(slot / lanes)) * row_size) +
-             slot % lanes;
-    });
-    // Whole packs are stored, since a pack that is read after stores to its lanes stalls the CPU.
-    for (int i = 0; i < count; ++i) {
-      typename Value::Numbers numbers{};
-      unrolled<lanes>([&](int lane) { numbers[lane] = sources[lane][i * lanes]; });
-      result[i].numbers = numbers;
+    for (int lane = 0; lane < lanes; ++lane) {
+      const Value* source = row_zero + row(slots[lane] / lanes) * row_size;
+      for (int i = 0; i < count; ++i) result[i][lane] = source[i][slots[lane] % lanes];
     }
   }
 
