@@ -36,11 +36,15 @@ struct Counted {
   friend CRKFR_FUNCTION Counted operator-(Counted a, Counted b) { return noted('-', a, b, a.value - b.value); }
   friend CRKFR_FUNCTION Counted operator*(Counted a, Counted b) { return noted('*', a, b, a.value * b.value); }
   friend CRKFR_FUNCTION Counted operator/(Counted a, Counted b) { return noted('/', a, b, a.value / b.value); }
+  CRKFR_FUNCTION Counted& operator+=(Counted b) { return *this = *this + b; }
+  CRKFR_FUNCTION Counted& operator*=(Counted b) { return *this = *this * b; }
   friend CRKFR_FUNCTION Counted sqrt(Counted a) { return noted('r', a, a, std::sqrt(a.value)); }
   friend CRKFR_FUNCTION Counted exp(Counted a) { return noted('e', a, a, std::exp(a.value)); }
   friend CRKFR_FUNCTION Counted operator-(Counted a) { return Counted(-a.value); }
   friend CRKFR_FUNCTION bool operator<(Counted a, Counted b) { return a.value < b.value; }
   friend CRKFR_FUNCTION bool operator<=(Counted a, Counted b) { return a.value <= b.value; }
+  friend CRKFR_FUNCTION bool operator>(Counted a, Counted b) { return b < a; }
+  friend CRKFR_FUNCTION bool operator>=(Counted a, Counted b) { return b <= a; }
   friend CRKFR_FUNCTION bool operator==(Counted a, Counted b) { return a.value == b.value; }
   // clang-format on
 };

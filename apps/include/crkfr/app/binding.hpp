@@ -158,7 +158,11 @@ class SolverSimulation final : public Simulation {
 
   [[nodiscard]] const Leaves* leaves() const override { return solver_.leaves(); }
   void set_forest(const std::shared_ptr<Forest>& forest, const Refinement& refinement) override {
-    solver_.set_forest(forest, refinement);
+    if constexpr (std::is_floating_point_v<typename Target::real_type>) {
+      solver_.set_forest(forest, refinement);
+    } else {
+      Simulation::set_forest(forest, refinement);
+    }
   }
   void adapt_if_due() override { solver_.adapt_if_due(); }
   [[nodiscard]] int shift_count() const override { return solver_.shift_count(); }

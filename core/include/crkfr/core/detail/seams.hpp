@@ -12,7 +12,7 @@ namespace crkfr::detail {
 /// face or an element. entry(half, to, from) is the map along a line; `child` has a bit per axis.
 template <int Axes, class Real, class Entry, class Add>
 CRKFR_FUNCTION void each_term(const Entry& entry, int length, int child, int target, const Add& add,
-                              Real weight = 1, int source = 0) {
+                              Real weight = Real(1), int source = 0) {
   if constexpr (Axes == 0) {
     add(weight, source);
   } else {
@@ -170,7 +170,7 @@ struct SeamCopy {
       const int ghost = entry(seams.party_ghosts, party, lane);
       for (int point = 0; point < part.field.points && ghost >= 0; ++point) {
         const auto to = at(ghost, 0, own_point(party, point));
-        for (int c = 0; c < part.field.components; ++c) component(to, c) = 0;
+        for (int c = 0; c < part.field.components; ++c) component(to, c) = Real(0);
         for (int other = party > 0 ? 0 : 1; other < (party > 0 ? 1 : Tables::parties); ++other) {
           const auto add = [&](Real weight, int source) {
             const auto from =
@@ -188,11 +188,11 @@ struct SeamCopy {
                 (party > 0 ? seams.halves->to_fine : seams.halves->to_coarse)[part.spread],
                 seams.shape.length(), party + other - 1, point, add);
           } else {
-            add(party > 0 ? Real(1) : Real(1) / Tables::fine_parties, 0);
+            add(party > 0 ? Real(1) : Real(1.0 / Tables::fine_parties), 0);
           }
         }
         const Real factor = static_cast<Real>(Tables::sense(face.side, face.fine_side)) *
-                            (party > 0 ? 1 / area_ratio : area_ratio);
+                            (party > 0 ? Real(1) / area_ratio : area_ratio);
         for (int c = part.first_flux; c < part.end_flux; ++c) component(to, c) *= factor;
       }
     }

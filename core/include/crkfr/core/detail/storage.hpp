@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
-#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -68,8 +67,8 @@ class Storage {
   using Memory = typename ExecutionSpace::memory_space;
 
   /// Replaces an earlier array of that name, in its memory if that suits: a mesh that adapts would
-  /// otherwise spend its time on page faults. A kernel zeroes the memory, so that each page lies near
-  /// the thread that will use it.
+  /// otherwise spend its time on page faults. A kernel zeroes the memory, so that each page lies
+  /// near the thread that will use it.
   template <class T>
   T* allocate(const ExecutionSpace& space, const std::string& name, std::size_t count) {
     return static_cast<T*>(allocate_bytes(space, name, count * sizeof(T), true));
@@ -97,7 +96,7 @@ class Storage {
   void* allocate_bytes(const ExecutionSpace& space, const std::string& name, std::size_t bytes,
                        bool zeroes) {
     const std::size_t words = (bytes + sizeof(Word) - 1) / sizeof(Word);
-    auto& view = views_[name];
+    Array& view = named(name);
     if (words > view.size() || 2 * words < view.size()) {
       const std::size_t room = view.size() > 0 ? words + words / 4 : words;
       view = {};
@@ -108,15 +107,25 @@ class Storage {
       }
     }
     if (zeroes && words > 0) {
-      Kokkos::parallel_for("crkfr::zero",
-                           Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(
-                               space, 0, static_cast<std::int64_t>((words + Zero::run - 1) / Zero::run)),
-                           Zero{view.data(), static_cast<std::int64_t>(words)});
+      Kokkos::parallel_for(
+          "crkfr::zero",
+          Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<std::int64_t>>(
+              space, 0, static_cast<std::int64_t>((words + Zero::run - 1) / Zero::run)),
+          Zero{view.data(), static_cast<std::int64_t>(words)});
     }
     return view.data();
   }
 
-  std::map<std::string, Array> views_;
+  // Not a std::map, on which the hipcc of ROCm 5.2 crashes.
+  Array& named(const std::string& name) {
+    const auto found = std::find(names_.begin(), names_.end(), name);
+    if (found != names_.end()) return views_[found - names_.begin()];
+    names_.push_back(name);
+    return views_.emplace_back();
+  }
+
+  std::vector<std::string> names_;
+  std::vector<Array> views_;
 };
 
 }  // namespace crkfr::detail

@@ -138,12 +138,13 @@ struct ShiftKernel {
   AnyField<Value> shifts;
   int first;
   int count;
-  typename Value::real_type factor;
+  double factor;
 
   KOKKOS_FUNCTION void operator()(std::int64_t index) const {
     const std::int64_t slot = index / field.points;
     for (int c = 0; c < count; ++c) {
-      field(slot, first + c, static_cast<int>(index % field.points)) += factor * shifts(slot, c, 0);
+      field(slot, first + c, static_cast<int>(index % field.points)) +=
+          static_cast<typename Value::real_type>(factor) * shifts(slot, c, 0);
     }
   }
 };
@@ -151,7 +152,8 @@ struct ShiftKernel {
 template <class Space, class Value>
 void shift_field(const Space& space, int elements, const ShiftKernel<Value>& kernel) {
   if (kernel.shifts.data == nullptr) return;
-  Kokkos::parallel_for("crkfr::shift", light_range(space, std::int64_t{elements} * kernel.field.points), kernel);
+  Kokkos::parallel_for("crkfr::shift",
+                       light_range(space, std::int64_t{elements} * kernel.field.points), kernel);
 }
 
 /// Derives the auxiliary variables from the others.

@@ -34,8 +34,7 @@ class Subdomain {
         tables(M::is_curved ? Connectivity(roots, leaves, Target::lanes)
                             : Connectivity(partition, Target::lanes)),
         scheme{{equation}, {equation}, {}, make_options(settings)},
-        inputs(roots, tables, geometry, settings),
-        halves_(make_halves<typename Target::real_type>(settings.points, settings.degree + 1)) {
+        inputs(roots, tables, geometry, settings) {
     // The other variables may have other units than the one that the indicator looks at.
     const bool senses_first = scheme.options.indicator_bits == 1 && !has_indicator<Eq>;
     scheme.options.amplitude_variables = senses_first ? 1 : M::variables;
@@ -49,7 +48,9 @@ class Subdomain {
   void set_leaves(const Space& space, const Leaves& next) {
     tables = Connectivity(roots, next, Target::lanes);
     leaves = next;
-    has_forest_ = true;
+    if (!std::exchange(has_forest_, true)) {
+      halves_ = make_halves<typename Target::real_type>(settings.points, settings.degree + 1);
+    }
     lay_out(space);
   }
 
@@ -173,7 +174,7 @@ class Subdomain {
   HaloExchange<Target> summary_exchange_;
   Integrator<Target> integrator_;
   const double* volumes_ = nullptr;
-  Halves<typename Target::real_type> halves_;
+  Halves<typename Target::real_type> halves_{};
   bool has_forest_ = false;
 };
 
