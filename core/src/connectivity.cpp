@@ -232,7 +232,9 @@ class Builder {
     for (auto party = parties.begin(); party != parties.end(); ++party) {
       if (party->is_local()) continue;
       receive_visitor(*party);
-      const auto has_same_rank = [&](const Party& p) { return p.holder.rank == party->holder.rank; };
+      const auto has_same_rank = [&](const Party& p) {
+        return p.holder.rank == party->holder.rank;
+      };
       if (std::any_of(parties.begin(), party, has_same_rank)) continue;
       std::ranges::copy_if(parties, std::back_inserter(traffic_[party->holder.rank].sent),
                            &Party::is_local);
@@ -313,8 +315,9 @@ class Builder {
         on_border[own.holder.slot / lanes_] = true;
       }
       for (const auto& [other, own] : traffic.received) {
-        result_.received.push_back(
-            {.ghost_slot = other.visitor >= 0 ? slot_of(other) : across(own.holder.slot, own.side)});
+        result_.received.push_back({.ghost_slot = other.visitor >= 0
+                                                      ? slot_of(other)
+                                                      : across(own.holder.slot, own.side)});
       }
       const std::size_t end = std::max(result_.sent.size(), result_.received.size());
       result_.sent.resize(end);
@@ -358,9 +361,9 @@ Connectivity::Connectivity(const Roots& roots, const Leaves& leaves, int lanes)
   ids.reserve(leaf_of_slot.size());
   slot_of_leaf.resize(leaf_of_slot.size());
   for (const int i : leaf_of_slot) {
- slot_of_leaf[i] = static_cast<int>(ids.size());
- ids.push_back(leaves.first + i);
-}
+    slot_of_leaf[i] = static_cast<int>(ids.size());
+    ids.push_back(leaves.first + i);
+  }
   const LeafElements forest(leaves, leaf_of_slot);
   Builder(*this, roots, forest).build(ids.size());
 }

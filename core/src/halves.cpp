@@ -16,7 +16,8 @@ void add_polynomial_maps(Halves<Real>& halves, const Quadrature& rule) {
       for (int coarse = 0; coarse < length; ++coarse) {
         double projected = 0;
         for (int q = 0; q < length; ++q) {
-          const double weight = gauss.weights[q] / 2 * lagrange_values(rule.nodes, gauss.nodes[q])[fine];
+          const double weight =
+              gauss.weights[q] / 2 * lagrange_values(rule.nodes, gauss.nodes[q])[fine];
           for (int mode = 0; mode < length; ++mode) {
             projected += weight * orthonormal_legendre(mode, (half + gauss.nodes[q]) / 2) *
                          orthonormal_legendre(mode, rule.nodes[coarse]);

@@ -22,7 +22,8 @@ std::map<int, ParcelCounts> count_parcels(const Leaves& after, Communicator& com
   counts.erase(communicator.rank());
   std::vector<Message> messages;
   messages.reserve(counts.size());
-  for (auto& [rank, count] : counts) messages.push_back({rank, &count.sent, &count.received, sizeof(int)});
+  for (auto& [rank, count] : counts)
+    messages.push_back({rank, &count.sent, &count.received, sizeof(int)});
   communicator.start_exchange(messages);
   communicator.finish_exchange();
   return counts;
@@ -33,12 +34,15 @@ std::map<int, ParcelCounts> count_parcels(const Leaves& after, Communicator& com
 Moves::Moves(const std::vector<Leaf>& before, const Leaves& after, int dimension,
              Communicator* communicator) {
   const bool has_ranks = communicator != nullptr && communicator->size() > 1;
-  if (has_ranks && (after.went_to.size() != before.size() || after.came_from.size() != after.own.size())) {
-    throw std::invalid_argument("on several ranks a forest has to say where its leaves came from and went to");
+  if (has_ranks &&
+      (after.went_to.size() != before.size() || after.came_from.size() != after.own.size())) {
+    throw std::invalid_argument(
+        "on several ranks a forest has to say where its leaves came from and went to");
   }
   const int own_rank = has_ranks ? communicator->rank() : 0;
   std::map<int, int> next_parcel{{own_rank, 0}};
-  parcels = static_cast<int>(has_ranks ? std::ranges::count(after.went_to, own_rank) : std::ssize(before));
+  parcels = static_cast<int>(has_ranks ? std::ranges::count(after.went_to, own_rank)
+                                       : std::ssize(before));
   if (has_ranks) {
     for (const auto& [rank, count] : count_parcels(after, *communicator)) {
       const int length = std::max(count.sent, count.received);
@@ -58,7 +62,8 @@ Moves::Moves(const std::vector<Leaf>& before, const Leaves& after, int dimension
     std::vector<Message> messages;
     messages.reserve(shipments.size());
     for (const auto& [rank, sent, received, count] : shipments) {
-      messages.push_back({rank, labels.data() + sent, labels.data() + received, count * sizeof(Leaf)});
+      messages.push_back(
+          {rank, labels.data() + sent, labels.data() + received, count * sizeof(Leaf)});
     }
     communicator->start_exchange(messages);
     communicator->finish_exchange();
@@ -70,10 +75,12 @@ Moves::Moves(const std::vector<Leaf>& before, const Leaves& after, int dimension
   origins.reserve(after.own.size());
   for (const Leaf& leaf : after.own) {
     Origin origin{directory.find(leaf), Origin::same};
-    if (origin.parcel < 0 && leaf.level > 0) origin = {directory.find(leaf.parent()), leaf.number()};
+    if (origin.parcel < 0 && leaf.level > 0)
+      origin = {directory.find(leaf.parent()), leaf.number()};
     if (origin.parcel < 0) {
       origin = {directory.find(leaf.child(0)), Origin::children};
-      if (origin.parcel < 0 || directory.find(leaf.child(last_child)) != origin.parcel + last_child) {
+      if (origin.parcel < 0 ||
+          directory.find(leaf.child(last_child)) != origin.parcel + last_child) {
         throw std::invalid_argument("the forest has changed a place by more than one level");
       }
     }

@@ -141,7 +141,8 @@ TEST_CASE("any number of ranks shares the fluid elements evenly, and agrees on i
               tables.lower_edges[answer->ghost_slot * mesh.dimension() + d]);
         }
         sent[{rank, peer.rank}].push_back(face->side);
-        expected[{peer.rank, rank}].push_back(tables.ghost_sides[answer->ghost_slot / lanes - tables.batches] ^ 1);
+        expected[{peer.rank, rank}].push_back(
+            tables.ghost_sides[answer->ghost_slot / lanes - tables.batches] ^ 1);
       }
     }
   }

@@ -2,7 +2,8 @@
 
 namespace crkfr {
 
-/// An equation on a CurvedMesh. Geometry is chosen at compile time, so that boxes pay nothing for it.
+/// An equation on a CurvedMesh. Geometry is chosen at compile time, so that boxes pay nothing for
+/// it.
 template <class Eq>
 struct Curved : Eq {
   Curved() = default;

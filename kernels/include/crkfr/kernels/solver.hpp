@@ -28,8 +28,7 @@ class Solver : public Workspace<Eq, Target> {
     std::vector<detail::GivenSignal> signals;
     const auto add = [&](const auto& sampler, int components, int side) {
       if (!sampler.unsteady()) return;
-      const auto points =
-          detail::lookout_points(this->roots(), this->settings().degree, side);
+      const auto points = detail::lookout_points(this->roots(), this->settings().degree, side);
       signals.push_back(
           {components, [=, this](double time) {
              return detail::probe_of(this->space(), sampler, components, time)(points).all;

@@ -70,7 +70,9 @@ struct Connectivity {
   [[nodiscard]] int across(int slot, int side) const {
     return neighbours[(std::size_t{2} * dimension * (slot / lanes) + side) * lanes + slot % lanes];
   }
-  [[nodiscard]] int slot_of(int leaf) const { return slot_of_leaf.empty() ? leaf : slot_of_leaf[leaf]; }
+  [[nodiscard]] int slot_of(int leaf) const {
+    return slot_of_leaf.empty() ? leaf : slot_of_leaf[leaf];
+  }
   [[nodiscard]] int parties() const { return 1 + (1 << (dimension - 1)); }
 
   int dimension = 1;
@@ -84,7 +86,8 @@ struct Connectivity {
   int attached_batches = 0;
   int ghost_batches = 0;
 
-  /// By element slot: its place among the rank's leaves. Empty for a Partition, where it is the same.
+  /// By element slot: its place among the rank's leaves. Empty for a Partition, where it is the
+  /// same.
   std::vector<int> leaf_of_slot;
   std::vector<int> slot_of_leaf;
   /// By element slot: a number that does not depend on the ranks.

@@ -15,7 +15,9 @@ struct Geometry {
 
   /// The largest sum over the axes of 1 / width, among this rank's elements.
   [[nodiscard]] double inverse_width(int dimension) const;
-  void drop_what_the_grid_has() { for (auto* all : {&widths, &metrics, &face_normals}) *all = std::vector<double>(); }
+  void drop_what_the_grid_has() {
+    for (auto* all : {&widths, &metrics, &face_normals}) *all = std::vector<double>();
+  }
 
   /// By element slot, without the spare ones.
   std::vector<double> volumes;

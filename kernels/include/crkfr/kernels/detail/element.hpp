@@ -49,7 +49,9 @@ template <class Grid, class Elements, class Speed>
 CRKFR_FUNCTION auto speed_across(const Grid& grid, const Elements& elements, int axis,
                                  const Speed& speed) {
   if constexpr (Grid::is_curved) {
-    const auto at = [&](int node) { return speed(Bearing(grid.direction(elements, axis, node)).unit); };
+    const auto at = [&](int node) {
+      return speed(Bearing(grid.direction(elements, axis, node)).unit);
+    };
     return max(at(0), at(grid.shape.nodes() - 1));
   } else {
     return speed(axis);

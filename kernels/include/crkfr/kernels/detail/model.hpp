@@ -260,8 +260,8 @@ struct Model {
     return speed_along(n, u, [&](int axis, const State<T>& v) { return speeds(axis, v); });
   }
 
-  /// `speed(axis, state)` for a normal. Without `reflect` it is the sum over the axes, which is safe
-  /// but shortens the step on oblique elements.
+  /// `speed(axis, state)` for a normal. Without `reflect` it is the sum over the axes, which is
+  /// safe but shortens the step on oblique elements.
   template <class T, class Speed>
   CRKFR_FUNCTION auto speed_along(const Normal<T>& n, const State<T>& u, const Speed& speed) const {
     if constexpr (offers_reflect<Eq>) {
@@ -277,8 +277,8 @@ struct Model {
   template <class T, class Direction>
   CRKFR_FUNCTION T drift_speed(const Direction& direction, const State<T>& u) const {
     if constexpr (is_curved) {
-      return speed_along(direction, u,
-                         [&](int axis, const State<T>& v) { return equation.drift_speed(axis, v); });
+      return speed_along(
+          direction, u, [&](int axis, const State<T>& v) { return equation.drift_speed(axis, v); });
     } else {
       return equation.drift_speed(direction, u);
     }
@@ -315,7 +315,8 @@ struct Model {
       decltype(between(0, a, b)) total{};
       unrolled<dimension>([&](int d) {
         const T& share = frame.unit[d];
-        total = total + (share * share) * between(d, select(share < 0, b, a), select(share < 0, a, b));
+        total =
+            total + (share * share) * between(d, select(share < 0, b, a), select(share < 0, a, b));
       });
       return total;
     }

@@ -45,7 +45,8 @@ struct Options {
 /// Whether an equation's kernels can be held to few registers without spilling them: it is no
 /// larger than MHD, has no source to solve for, and no metric terms.
 template <class Eq>
-inline constexpr bool is_light = Model<Eq>::state_size + Model<Eq>::g_size <= 11 && !has_source<Eq> && !is_curved<Eq>;
+inline constexpr bool is_light =
+    Model<Eq>::state_size + Model<Eq>::g_size <= 11 && !has_source<Eq> && !is_curved<Eq>;
 
 template <class Eq, class Target>
 using GridFor = std::conditional_t<is_curved<Eq>, CurvedGrid<Eq::dimension, Target>,

@@ -74,7 +74,8 @@ struct MomentSystem {
   /// The tensor is mirrored row by row, and then column by column.
   template <class T, int Dim>
   static CRKFR_FUNCTION Vec<T, 6> mirror_image(const Vec<T, Dim>& n, const Vec<T, 6>& u) {
-    const auto rows = make_vec<2>([&](int i) { return reflect_vector(n, slice<2>(u, tensor + i)); });
+    const auto rows =
+        make_vec<2>([&](int i) { return reflect_vector(n, slice<2>(u, tensor + i)); });
     const auto column = [&](int j) { return reflect_vector(n, Vec<T, 2>{rows[0][j], rows[1][j]}); };
     return join(slice<tensor>(reflect_vector(n, u, 1)), join(column(0), slice<1>(column(1), 1)));
   }

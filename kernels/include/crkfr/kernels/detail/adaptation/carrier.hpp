@@ -20,8 +20,10 @@ class Carrier {
   /// The engine has yet to take the diagnostics afterwards. Collective.
   void move_to(const Space& space, const Leaves& leaves) {
     const Moves moves(engine_.leaves.own, leaves, Eq::dimension, engine_.communicator.get());
-    parcels_ = {nullptr, engine_.scheme.grid.shape.nodes(), Model<Eq>::has_bed || engine_.balance != nullptr};
-    parcels_.data = storage_.template reserve<Real>(space, "parcels", moves.parcels * parcels_.size());
+    parcels_ = {nullptr, engine_.scheme.grid.shape.nodes(),
+                Model<Eq>::has_bed || engine_.balance != nullptr};
+    parcels_.data =
+        storage_.template reserve<Real>(space, "parcels", moves.parcels * parcels_.size());
     launch("crkfr::pack", space, engine_.tables.elements,
            PackKernel<Eq, Target>{cargo(space), engine_.fields.summaries.any(),
                                   upload(space, "parcel_of", by_slot(moves.parcel_of))});
@@ -32,13 +34,15 @@ class Carrier {
     const std::vector<Origin> origins = by_slot(moves.origins);
     std::vector<int> families;
     for (int slot = 0; slot < engine_.tables.elements; ++slot) {
-      if (origins[slot].kind == Origin::children || origins[slot].kind == 0) families.push_back(slot);
+      if (origins[slot].kind == Origin::children || origins[slot].kind == 0)
+        families.push_back(slot);
     }
     const Cargo<Eq, Target> now = cargo(space);
     const Origin* const on_device = upload(space, "origins", origins);
     launch("crkfr::unpack", space, std::ssize(origins), UnpackKernel<Eq, Target>{now, on_device});
-    Kokkos::parallel_for("crkfr::mend", light_range(space, std::ssize(families)),
-                         MendKernel<Eq, Target>{now, on_device, upload(space, "families", families)});
+    Kokkos::parallel_for(
+        "crkfr::mend", light_range(space, std::ssize(families)),
+        MendKernel<Eq, Target>{now, on_device, upload(space, "families", families)});
     engine_.apply_shifts(space);
   }
 
@@ -60,19 +64,22 @@ class Carrier {
 
   Cargo<Eq, Target> cargo(const Space& space) {
     const auto& fields = engine_.fields;
-    return {engine_.scheme,
-            parcels_,
-            engine_.seams.halves,
-            engine_.volumes(space),
-            fields.u.any(),
-            fields.next.any(),
-            engine_.balance ? engine_.balance->state(space) : AnyField<typename Target::value_type>{},
-            fields.shifts.any()};
+    return {
+        engine_.scheme,
+        parcels_,
+        engine_.seams.halves,
+        engine_.volumes(space),
+        fields.u.any(),
+        fields.next.any(),
+        engine_.balance ? engine_.balance->state(space) : AnyField<typename Target::value_type>{},
+        fields.shifts.any()};
   }
 
   template <class Kernel>
-  void launch(const char* label, const Space& space, std::int64_t slots, const Kernel& kernel) const {
-    Kokkos::parallel_for(label, light_range(space, slots * (Target::on_host ? 1 : parcels_.nodes)), kernel);
+  void launch(const char* label, const Space& space, std::int64_t slots,
+              const Kernel& kernel) const {
+    Kokkos::parallel_for(label, light_range(space, slots * (Target::on_host ? 1 : parcels_.nodes)),
+                         kernel);
   }
 
   void ship(const Space& space, const std::vector<Shipment>& shipments) {
@@ -81,7 +88,8 @@ class Carrier {
     Communicator& ranks = *engine_.communicator;
     const std::int64_t size = parcels_.size();
     Real* const first = parcels_.head_of(shipments.front().sent);
-    const std::int64_t count = parcels_.head_of(shipments.back().received + shipments.back().count) - first;
+    const std::int64_t count =
+        parcels_.head_of(shipments.back().received + shipments.back().count) - first;
     std::vector<Real> staging(Target::on_host || ranks.accepts_device_memory() ? 0 : count);
     copy_values<Kokkos::HostSpace, Memory>(space, staging.data(), first, staging.size());
     space.fence();

@@ -30,8 +30,10 @@ struct Shipment {
 };
 
 struct Moves {
-  /// Collective. Throws std::invalid_argument if a new leaf is not within one level of the old ones.
-  Moves(const std::vector<Leaf>& before, const Leaves& after, int dimension, Communicator* communicator);
+  /// Collective. Throws std::invalid_argument if a new leaf is not within one level of the old
+  /// ones.
+  Moves(const std::vector<Leaf>& before, const Leaves& after, int dimension,
+        Communicator* communicator);
 
   int parcels = 0;
   /// By old leaf.

@@ -19,7 +19,8 @@ struct Balance {
   Balance& operator=(const Balance&) = delete;
   virtual ~Balance() = default;
 
-  /// The equilibrium on the present mesh. After a change of that, it lacks its shifts until `adopt`.
+  /// The equilibrium on the present mesh. After a change of that, it lacks its shifts until
+  /// `adopt`.
   virtual AnyField<typename Target::value_type> state(const Space& space) = 0;
   /// After the engine has adopted a state.
   virtual void adopt(const Space& space) = 0;

@@ -29,7 +29,9 @@ class Equilibrium final : public Balance<Target> {
  public:
   /// `state` gives conserved variables.
   Equilibrium(Engine<Eq, Target>& engine, AnySampler state)
-      : engine_(engine), state_(std::move(state)), inputs_(engine.roots, engine.tables, engine.geometry, engine.settings) {}
+      : engine_(engine),
+        state_(std::move(state)),
+        inputs_(engine.roots, engine.tables, engine.geometry, engine.settings) {}
 
   AnyField<Value> state(const Space& space) override {
     if (!this->fits_problem || !this->fits_mesh) sample(space);

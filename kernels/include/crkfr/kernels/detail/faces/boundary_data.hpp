@@ -33,17 +33,20 @@ struct GivenBoundary {
 
 // These take their axis at run time; boundaries are too few to deserve a copy per axis.
 template <class Eq, class T, int N, class Direction>
-CRKFR_DETAIL_OUTLINED auto flux_along(const Model<Eq>& model, Direction direction, const Vec<T, N>& u) {
+CRKFR_DETAIL_OUTLINED auto flux_along(const Model<Eq>& model, Direction direction,
+                                      const Vec<T, N>& u) {
   return along<Eq::dimension>(direction, [&](const auto& d) { return model.f(d, u); });
 }
 
 template <class Eq, class T, int N, class Direction>
-CRKFR_DETAIL_OUTLINED auto g_along(const Model<Eq>& model, Direction direction, const Vec<T, N>& u) {
+CRKFR_DETAIL_OUTLINED auto g_along(const Model<Eq>& model, Direction direction,
+                                   const Vec<T, N>& u) {
   return along<Eq::dimension>(direction, [&](const auto& d) { return model.g(d, u); });
 }
 
 template <class Eq, class T, int N, class Direction>
-CRKFR_DETAIL_OUTLINED auto speeds_along(const Model<Eq>& model, Direction direction, const Vec<T, N>& u) {
+CRKFR_DETAIL_OUTLINED auto speeds_along(const Model<Eq>& model, Direction direction,
+                                        const Vec<T, N>& u) {
   return along<Eq::dimension>(direction, [&](const auto& d) { return model.speeds(d, u); });
 }
 

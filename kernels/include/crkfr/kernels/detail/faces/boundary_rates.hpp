@@ -49,13 +49,16 @@ struct BoundaryRateKernel {
     for (int time = 0; time < boundary.samples.times; ++time) {
       fastest = 0;
       for (int point = 0; point < grid.shape.lines(); ++point) {
-        fastest = select(is_bad_outlet(ghost, point, time) || is_bad_wall(ghost, point, time), huge, fastest);
+        fastest = select(is_bad_outlet(ghost, point, time) || is_bad_wall(ghost, point, time), huge,
+                         fastest);
         const auto dirichlet = boundary.is(BoundaryKind::dirichlet, ghost, point, time);
         if (!any(dirichlet)) continue;
         const State u = boundary.given(mean, ghost, point, time);
         Value rate = 0;
         for (int axis = 0; axis < M::dimension; ++axis) {
-          const auto speed = [&](const auto& n) { return sum(speeds_along(scheme.given_model, n, u)); };
+          const auto speed = [&](const auto& n) {
+            return sum(speeds_along(scheme.given_model, n, u));
+          };
           rate += speed_across(grid, inside, axis, speed) *
                   grid.inverse_width(grid.batches + ghost, axis);
         }
@@ -98,7 +101,8 @@ struct BoundaryRateKernel {
   }
 
   /// A wall that is not normal to an axis needs the equation's `reflect`.
-  [[nodiscard]] CRKFR_FUNCTION Mask is_bad_wall([[maybe_unused]] int ghost, [[maybe_unused]] int point,
+  [[nodiscard]] CRKFR_FUNCTION Mask is_bad_wall([[maybe_unused]] int ghost,
+                                                [[maybe_unused]] int point,
                                                 [[maybe_unused]] int time) const {
     if constexpr (M::is_curved && !offers_reflect<Eq>) {
       const Bearing n(scheme.grid.face_direction(scheme.grid.batches + ghost, 0, point));
@@ -132,7 +136,8 @@ struct BoundaryRateKernel {
       const Value speed = sum(speeds_along(model, n, u));
       const Mask moves =
           speed * grid.inverse_width(grid.batches + ghost, axis) > scheme.sides.negligible_rate;
-      const WaveProbe<Eq, Value, decltype(n)> probe{model, n, 2 * end - 1, u, select(moves, speed, Value(1))};
+      const WaveProbe<Eq, Value, decltype(n)> probe{model, n, 2 * end - 1, u,
+                                                    select(moves, speed, Value(1))};
       enters = enters && moves && model.is_admissible(u) && probe.finds_entering_wave();
     }
     return enters;
@@ -142,8 +147,7 @@ struct BoundaryRateKernel {
 /// Chooses where the coming step looks for waves that enter. To keep that cheap it is done only now
 /// and then, at one point of each face in turn, and no more where one has `entered`.
 template <class Eq, class Target>
-void aim_wave_probe(Scheme<Eq, Target>& scheme, std::int64_t steps, int entered,
-                    double wave_rate) {
+void aim_wave_probe(Scheme<Eq, Target>& scheme, std::int64_t steps, int entered, double wave_rate) {
   constexpr int period = 8;
   constexpr double negligible_share = 1e-3;
   Sides& sides = scheme.sides;

@@ -71,7 +71,8 @@ struct WaveProbe {
   [[nodiscard]] CRKFR_DETAIL_OUTLINED Variables mapped(const Variables& change,
                                                        const Vec<T, M::flux_size>& flux) const {
     const auto difference = flux_of(replaced(u, slice<M::variables>(u) + change)) - flux;
-    const Variables product = along<M::dimension>(direction, [&](const auto& d) { return model.contract(d, u, difference); });
+    const Variables product = along<M::dimension>(
+        direction, [&](const auto& d) { return model.contract(d, u, difference); });
     return (T(2 * outward / (fastest - slowest)) / speed) * product -
            T((fastest + slowest) / (fastest - slowest)) * change;
   }

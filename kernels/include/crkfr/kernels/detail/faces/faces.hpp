@@ -113,7 +113,8 @@ struct FaceKernel {
       }
       const auto a = below.template load<Trace::size>(fields.traces, rows_below, point);
       const auto b = fields.traces[row_above].load(point);
-      result.store(point, high_order_face(model, grid.face_direction(batch, 2 * axis, point), a, b, Value(fields.dt)));
+      result.store(point, high_order_face(model, grid.face_direction(batch, 2 * axis, point), a, b,
+                                          Value(fields.dt)));
     });
   }
 };

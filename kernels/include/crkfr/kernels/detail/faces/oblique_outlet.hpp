@@ -5,8 +5,8 @@
 namespace crkfr::detail {
 
 /// The state beyond an outlet of a curved mesh, in the frame of the face; for an equation without
-/// `reflect`, along the nearest axis. The slopes in `given` are along the element's own coordinates,
-/// which have the `gradients`.
+/// `reflect`, along the nearest axis. The slopes in `given` are along the element's own
+/// coordinates, which have the `gradients`.
 template <class Eq, class T, int N, int Dim>
 CRKFR_FUNCTION Vec<T, N> oblique_outlet(const Model<Eq>& model, const Vec<T, Dim>& normal,
                                         const Vec<Vec<T, Dim>, Dim>& gradients,
@@ -30,9 +30,12 @@ CRKFR_FUNCTION Vec<T, N> oblique_outlet(const Model<Eq>& model, const Vec<T, Dim
   };
 
   if constexpr (offers_reflect<Eq>) {
-    const auto mirror = [](const Vec<T, Dim>& n, const Vec<T, Dim>& v) { return reflect_vector(n, v); };
-    return model.out_of(frame, beyond(0, 1, [&](const auto& u) { return model.into(frame, u); },
-                                      [&](const Vec<T, Dim>& v) { return frame.enter(v, mirror); }));
+    const auto mirror = [](const Vec<T, Dim>& n, const Vec<T, Dim>& v) {
+      return reflect_vector(n, v);
+    };
+    return model.out_of(frame, beyond(
+                                   0, 1, [&](const auto& u) { return model.into(frame, u); },
+                                   [&](const Vec<T, Dim>& v) { return frame.enter(v, mirror); }));
   } else {
     const auto same = [](const auto& u) { return u; };
     Vec<T, N> result = inner;

@@ -18,9 +18,10 @@ CRKFR_FUNCTION auto solved_flux(const Model<Eq>& model, int axis, const Vec<T, N
 
 /// The solver works along an axis, so a curved mesh has to turn the states for it.
 template <class Eq>
-inline constexpr bool takes_riemann_flux =
-    offers_riemann_flux<Eq> &&
-    (!is_curved<Eq> || (offers_reflect<Eq> && (!Model<Eq>::solves_for_g || has_differentiated_flips<Eq>)));
+inline constexpr bool takes_riemann_flux = offers_riemann_flux<Eq> &&
+                                           (!is_curved<Eq> ||
+                                            (offers_reflect<Eq> && (!Model<Eq>::solves_for_g ||
+                                                                    has_differentiated_flips<Eq>)));
 
 template <class Eq, class T, int N>
 CRKFR_FUNCTION auto solved_flux(const Model<Eq>& model, const Vec<T, Eq::dimension>& n,
@@ -35,9 +36,10 @@ CRKFR_FUNCTION auto solved_flux(const Model<Eq>& model, const Vec<T, Eq::dimensi
       const auto of_axes = make_vec<M::dimension>([&](int d) { return g[d * M::axis_g_size + c]; });
       const T& found = solved[M::variables + c];
       unrolled<M::dimension>([&](int d) {
-        g[d * M::axis_g_size + c] = Eq::differentiated_flips(c)
-                                        ? of_axes[d] + frame.unit[d] * (found - dot(frame.unit, of_axes))
-                                        : found;
+        g[d * M::axis_g_size + c] =
+            Eq::differentiated_flips(c)
+                ? of_axes[d] + frame.unit[d] * (found - dot(frame.unit, of_axes))
+                : found;
       });
     });
   }
@@ -45,8 +47,8 @@ CRKFR_FUNCTION auto solved_flux(const Model<Eq>& model, const Vec<T, Eq::dimensi
 }
 
 template <class Eq, class T, int N, class Direction>
-CRKFR_FUNCTION auto solved_face(const Model<Eq>& model, const Direction& direction, const Vec<T, N>& a,
-                                const Vec<T, N>& b) {
+CRKFR_FUNCTION auto solved_face(const Model<Eq>& model, const Direction& direction,
+                                const Vec<T, N>& a, const Vec<T, N>& b) {
   if constexpr (Model<Eq>::has_bed) {
     const Sill<Eq, T> sill(model.conserved_state(a), model.conserved_state(b));
     return sill.face(model, direction,
@@ -63,9 +65,9 @@ CRKFR_FUNCTION auto solved_face(const Model<Eq>& model, const Direction& directi
 /// A solver that keeps contacts does not damp the noise that a strong shock sheds, neither across
 /// the shock nor along it.
 template <class Eq, class T, int N, class Direction>
-CRKFR_DETAIL_OUTLINED auto sharp_flux(const Model<Eq>& model, Direction direction, const Vec<T, N>& a,
-                                      const Vec<T, N>& b, [[maybe_unused]] const T& guard,
-                                      const T& dt) {
+CRKFR_DETAIL_OUTLINED auto sharp_flux(const Model<Eq>& model, Direction direction,
+                                      const Vec<T, N>& a, const Vec<T, N>& b,
+                                      [[maybe_unused]] const T& guard, const T& dt) {
   const auto robust = [&] {
     return subcell_flux(model, direction, model.conserved_state(a), model.conserved_state(b), dt);
   };

@@ -70,13 +70,15 @@ class Inputs {
   using AnySampler = Sampler<dim, Target>;
 
   /// Follows the tables and the geometry, if `locate` is called after each change of theirs.
-  Inputs(const Roots& roots, const Connectivity& tables, const Geometry& geometry, const Settings& settings)
+  Inputs(const Roots& roots, const Connectivity& tables, const Geometry& geometry,
+         const Settings& settings)
       : tables_(tables),
         geometry_(geometry),
         nodes_(quadrature(settings.points, settings.degree + 1).nodes),
         gauss_nodes_(quadrature(Points::gauss, settings.degree + 1).nodes) {
     for (int boundary = 0; boundary < roots.boundaries(); ++boundary) {
-      sides.push_back(of_kind(roots.is_solid(boundary) ? BoundaryKind::wall : BoundaryKind::outflow));
+      sides.push_back(
+          of_kind(roots.is_solid(boundary) ? BoundaryKind::wall : BoundaryKind::outflow));
     }
   }
 

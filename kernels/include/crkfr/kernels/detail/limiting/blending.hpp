@@ -61,8 +61,10 @@ struct BlendingKernel {
           [&](int k) { at_risk = at_risk || (is_warm && lower[k] < jump_share * between[k]); });
       if (!options.is_sharp) continue;
       const Value slopes = own[Summary::slope] + other[Summary::slope];
-      unexplained = max(unexplained_jump(scheme, own_sensed, inverse_scale, sensed(model, other_mean),
-                                         slopes, 0.5 * least_jump * least_jump), unexplained);
+      unexplained =
+          max(unexplained_jump(scheme, own_sensed, inverse_scale, sensed(model, other_mean), slopes,
+                               0.5 * least_jump * least_jump),
+              unexplained);
     }
 
     if (options.smooths_alpha) alpha = max(alpha, 0.5 * nearby_alpha);

@@ -52,8 +52,8 @@ struct EdgeKernel {
 template <class Eq, class Target>
 void launch_edges(const typename Target::execution_space& space, const Scheme<Eq, Target>& scheme,
                   const Fields<Eq, Target>& fields) {
-  launch_crews<Target>("crkfr::edges", space, scheme.grid.attached_batches, scheme.grid.shape.lines(),
-                       scheme.options.team_size,
+  launch_crews<Target>("crkfr::edges", space, scheme.grid.attached_batches,
+                       scheme.grid.shape.lines(), scheme.options.team_size,
                        EdgeKernel<Eq, Target>{scheme, fields.u, fields.edges});
 }
 

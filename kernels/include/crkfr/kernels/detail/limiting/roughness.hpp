@@ -32,7 +32,8 @@ CRKFR_FUNCTION auto sensed(const Model<Eq>& model, const Vec<T, N>& u) {
 
 /// One over the natural size of each sensed quantity.
 template <class Eq, class Target, class T, int N>
-CRKFR_FUNCTION Vec<T, N> inverse_scales(const Scheme<Eq, Target>& scheme, const Vec<T, N>& w, std::uint64_t ignored = 0) {
+CRKFR_FUNCTION Vec<T, N> inverse_scales(const Scheme<Eq, Target>& scheme, const Vec<T, N>& w,
+                                        std::uint64_t ignored = 0) {
   Vec<T, N> scales;
   if constexpr (Model<Eq>::has_bed) {
     scales = make_vec<N>([&](int) { return w[0]; });
@@ -44,7 +45,9 @@ CRKFR_FUNCTION Vec<T, N> inverse_scales(const Scheme<Eq, Target>& scheme, const 
   } else {
     scales[0] = max(abs(w[0]), T(indicator_is_positive<Eq> ? 0 : scheme.options.amplitude));
   }
-  return make_vec<N>([&](int v) { return ((ignored >> v) & 1U) != 0 ? T(0) : 1 / max(scales[v], Limits<T>::tiny); });
+  return make_vec<N>([&](int v) {
+    return ((ignored >> v) & 1U) != 0 ? T(0) : 1 / max(scales[v], Limits<T>::tiny);
+  });
 }
 
 /// The sum of the squares of a change, each relative to its size.
@@ -54,9 +57,9 @@ CRKFR_FUNCTION T relative_square(const Vec<T, N>& change, const Vec<T, N>& inver
   return dot(relative, relative);
 }
 
-/// The relative square of a jump between the sensed means of two elements that their `slopes`, summed,
-/// do not explain: in smooth flow the means differ by about as much as each element varies within.
-/// Below `least` it may be given as zero.
+/// The relative square of a jump between the sensed means of two elements that their `slopes`,
+/// summed, do not explain: in smooth flow the means differ by about as much as each element varies
+/// within. Below `least` it may be given as zero.
 template <class Eq, class Target, class T, int N>
 CRKFR_FUNCTION T unexplained_jump(const Scheme<Eq, Target>& scheme, const Vec<T, N>& own,
                                   const Vec<T, N>& inverse_scale, const Vec<T, N>& other,
@@ -65,7 +68,9 @@ CRKFR_FUNCTION T unexplained_jump(const Scheme<Eq, Target>& scheme, const Vec<T,
     return relative_square(other - own, inverse) - 4 * slopes;
   };
   // The larger sizes of the two count, but those of the neighbour are seldom needed.
-  return any(excess(inverse_scale) > least) ? excess(min(inverse_scale, inverse_scales(scheme, other))) : T(0);
+  return any(excess(inverse_scale) > least)
+             ? excess(min(inverse_scale, inverse_scales(scheme, other)))
+             : T(0);
 }
 
 /// Mean squares over an element's lines, relative to the natural sizes.
@@ -132,8 +137,8 @@ CRKFR_FUNCTION T sharp_alpha(int degree, const T& high_modes) {
 template <class Eq, class Target>
 CRKFR_FUNCTION auto roughness(const ElementWork<Eq, Target>& work, std::uint64_t ignored = 0) {
   constexpr double excess_weight = 300;
-  auto result =
-      roughness_against(work, inverse_scales(work.scheme, sensed(work.model, work.mean()), ignored));
+  auto result = roughness_against(
+      work, inverse_scales(work.scheme, sensed(work.model, work.mean()), ignored));
   if constexpr (offers_primitive_scales<Eq> && !Model<Eq>::has_bed) {
     const auto rough = sharp_alpha(work.shape.length() - 1, result.high_modes) > 0;
     if (!work.crew.needs(rough)) return result;
@@ -143,7 +148,8 @@ CRKFR_FUNCTION auto roughness(const ElementWork<Eq, Target>& work, std::uint64_t
     const auto excess = at_mean - typical;
     const auto warmed =
         make_vec<Eq::variables>([&](int v) { return at_mean[v] + excess_weight * abs(excess[v]); });
-    const auto high_modes = roughness_against(work, inverse_scales(work.scheme, warmed, ignored)).high_modes;
+    const auto high_modes =
+        roughness_against(work, inverse_scales(work.scheme, warmed, ignored)).high_modes;
     result.high_modes = select(rough, high_modes, result.high_modes);
   }
   return result;

@@ -69,7 +69,8 @@ struct SubcellSweep {
                      Vec<Value, 1>{profiles.guard(node)}),
                 L::SubcellTrace::state);
         if (at_risk)
-          publish(outermost(node, end, lengthening * courant(node), on_its_own(node, change)), L::SubcellTrace::base);
+          publish(outermost(node, end, lengthening * courant(node), on_its_own(node, change)),
+                  L::SubcellTrace::base);
       }
     });
     crew.sync();
@@ -104,10 +105,10 @@ struct SubcellSweep {
     const int p = work.shape.position(axis, node);
     // On an element face, stand in the value at which `seen_from` that face is zero.
     const auto flux = [&](int end) {
-      return p == end * last
-                 ? join(Variables{}, work.model.g(work.direction(axis, node), profiles.face_state(axis, node, end)))
-                 : s.fluxes.template load<M::flux_size>(node - (1 - end) * stride,
-                                                        M::part_for(1 - end));
+      return p == end * last ? join(Variables{}, work.model.g(work.direction(axis, node),
+                                                              profiles.face_state(axis, node, end)))
+                             : s.fluxes.template load<M::flux_size>(node - (1 - end) * stride,
+                                                                    M::part_for(1 - end));
     };
     const State middle = profiles.middle(axis, node);
     if constexpr (M::is_curved) {
@@ -120,7 +121,8 @@ struct SubcellSweep {
 
   /// The change in the update along this axis alone. The two faces of a curved subcell differ, so
   /// it leaves out what the node's own flux does through them, which cancels over the axes.
-  [[nodiscard]] CRKFR_FUNCTION Variables on_its_own([[maybe_unused]] int node, const Variables& change) const {
+  [[nodiscard]] CRKFR_FUNCTION Variables on_its_own([[maybe_unused]] int node,
+                                                    const Variables& change) const {
     if constexpr (M::is_curved) {
       const auto gap = work.face_direction(axis, node, 1) - work.face_direction(axis, node, 0);
       return change - work.model.f(gap, work.u.load(node));
@@ -169,9 +171,9 @@ struct SubcellSweep {
         const auto n = work.face_direction(axis, node, end);
         const auto safe =
             subcell_flux(model, n, end == 0 ? other : u, end == 0 ? u : other, work.dt);
-        add_scaled(change, 2 * end - 1,
-                   model.seen_from(n, profiles.face_state(axis, node, end),
-                                   M::flux_for(1 - end, safe)));
+        add_scaled(
+            change, 2 * end - 1,
+            model.seen_from(n, profiles.face_state(axis, node, end), M::flux_for(1 - end, safe)));
       }
       const State updated = replaced(u, slice<variables>(u) - lengthening * courant(node) * change);
       const auto is_safe = keeps_floors(model, updated, floors_below<Eq>(model.constraints(u)));
@@ -185,8 +187,8 @@ struct SubcellSweep {
     each_inner_face([&](int node) {
       const auto unsafe = line_is_unsafe(node);
       if (!any(unsafe)) return;
-      const auto safe =
-          subcell_flux(model, work.face_direction(axis, node, 1), work.u.load(node), work.u.load(node + stride), work.dt);
+      const auto safe = subcell_flux(model, work.face_direction(axis, node, 1), work.u.load(node),
+                                     work.u.load(node + stride), work.dt);
       s.fluxes.store(node, select(unsafe, safe, s.fluxes.load(node)));
     });
     return true;

@@ -80,8 +80,9 @@ struct SubcellWork {
                                                    [[maybe_unused]] int end) const {
     if constexpr (M::is_curved) {
       const int p = shape.position(axis, node);
-      return along_line(scheme.grid.basis().to_subcell_edge[p + end], shape,
-                        [&](int q) { return direction(axis, node + (q - p) * shape.stride(axis)); });
+      return along_line(scheme.grid.basis().to_subcell_edge[p + end], shape, [&](int q) {
+        return direction(axis, node + (q - p) * shape.stride(axis));
+      });
     } else {
       return axis;
     }

@@ -32,7 +32,7 @@ struct SubcellKernel {
   CRKFR_FUNCTION Scratch scratch(Arena<Value>& arena) const {
     const int nodes = scheme.grid.shape.nodes();
     return {arena.template take<M::state_size>(nodes),
- arena.template take<M::dimension * M::dimension + 1>(nodes, M::is_curved ? 1 : 0),
+            arena.template take<M::dimension * M::dimension + 1>(nodes, M::is_curved ? 1 : 0),
             {arena, nodes, scheme.options.reconstructs},
             {arena, nodes}};
   }

@@ -81,7 +81,8 @@ class SerialStages {
 
   CRKFR_FUNCTION void add_gravity(const Work& work, int i) const {
     for (int node = 0; node < work.shape.nodes(); ++node) {
-      const Value factor = M::is_curved ? -1 / work.scheme.grid.stretch(work.batch, 0, node) : Value(-1);
+      const Value factor =
+          M::is_curved ? -1 / work.scheme.grid.stretch(work.batch, 0, node) : Value(-1);
       slopes_.add(node, factor, work.gravity_source(i, node));
     }
   }
@@ -128,7 +129,8 @@ class SerialStages {
     const auto& grid = work.scheme.grid;
     static_assert(most_line_nodes == 6);
     with_length<6, 5, 4, 3, 2, 1>(work.shape, [&]<class Fixed>(const Fixed& shape) {
-      const LineOperator<Value, Fixed::fixed> along(grid.basis(), M::is_curved ? Value(1) : grid.inverse_width(work.batch, axis), weight);
+      const LineOperator<Value, Fixed::fixed> along(
+          grid.basis(), M::is_curved ? Value(1) : grid.inverse_width(work.batch, axis), weight);
       const auto traces =
           Block<Value, variables>{work.s.flux_traces.data, shape.lines()} + 2 * axis;
       for (int line = first; line < first + count; ++line) {

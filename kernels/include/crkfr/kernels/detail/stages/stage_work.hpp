@@ -130,7 +130,8 @@ struct StageWork {
     const State u = trace(scheme.grid, shape, s.stage, axis, line, end);
     face.add(line, weight, u, Trace::state);
     if (!scheme.options.evaluates_face_flux) return;
-    face.add(line, weight, model.f(scheme.grid.face_direction(batch, 2 * axis + end, line), u), Trace::flux);
+    face.add(line, weight, model.f(scheme.grid.face_direction(batch, 2 * axis + end, line), u),
+             Trace::flux);
   }
 
   /// Adds the last residual, and the element's own half of the correction terms.
@@ -172,13 +173,14 @@ struct StageWork {
     }
     if constexpr (M::nonlinear_g_size > 0) {
       unrolled<dim>([&](int axis) {
-        each_end(crew, 0, scheme.options.extrapolates_g ? shape.lines() : 0,
-                 [&](int line, int end) {
-                   const auto face = published + (2 * axis + end);
-                   const auto at_trace = model.g(scheme.grid.face_direction(batch, 2 * axis + end, line), face.template load<M::state_size>(line));
-                   face.store(line, (s.g_traces + (2 * axis + end)).load(line) - at_trace,
-                              Trace::g_defect);
-                 });
+        each_end(
+            crew, 0, scheme.options.extrapolates_g ? shape.lines() : 0, [&](int line, int end) {
+              const auto face = published + (2 * axis + end);
+              const auto at_trace = model.g(scheme.grid.face_direction(batch, 2 * axis + end, line),
+                                            face.template load<M::state_size>(line));
+              face.store(line, (s.g_traces + (2 * axis + end)).load(line) - at_trace,
+                         Trace::g_defect);
+            });
       });
     }
     if constexpr (has_source<Eq>) {

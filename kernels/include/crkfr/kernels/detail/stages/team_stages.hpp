@@ -45,7 +45,8 @@ class TeamStages {
     const Shape& shape = work.shape;
     const auto& grid = work.scheme.grid;
     crew.each_once(shape.nodes(), [&](int node) {
-      fluxes_.store(node, work.model.flux(grid.direction(work.batch, axis, node), work.s.stage.load(node)));
+      fluxes_.store(
+          node, work.model.flux(grid.direction(work.batch, axis, node), work.s.stage.load(node)));
     });
     crew.sync();
 
@@ -53,10 +54,10 @@ class TeamStages {
       const int line = shape.line(axis, node);
       const auto slope = along_line(grid.basis().derivative[shape.position(axis, node)], shape,
                                     [&](int p) { return fluxes_.load(shape.node(axis, line, p)); });
-      const auto term = work.model.contract(grid.direction(work.batch, axis, node), work.s.stage.load(node), slope);
+      const auto term = work.model.contract(grid.direction(work.batch, axis, node),
+                                            work.s.stage.load(node), slope);
       const Value stretch = grid.stretch(work.batch, axis, node);
-      residual_.store(
-          node, axis == 0 ? stretch * term : residual_.load(node) + stretch * term);
+      residual_.store(node, axis == 0 ? stretch * term : residual_.load(node) + stretch * term);
     });
     if (const Value weight = work.plan.averaging[i]; any(weight != 0)) {
       each_end(crew, 0, shape.lines(), [&](int line, int end) {

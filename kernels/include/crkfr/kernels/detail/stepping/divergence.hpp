@@ -10,9 +10,13 @@
 namespace crkfr::detail {
 
 template <class T>
-CRKFR_FUNCTION T part_along(int axis, const Vec<T, 3>& b) { return b[axis]; }
+CRKFR_FUNCTION T part_along(int axis, const Vec<T, 3>& b) {
+  return b[axis];
+}
 template <class T, int Dim>
-CRKFR_FUNCTION T part_along(const Vec<T, Dim>& n, const Vec<T, 3>& b) { return dot(n, slice<Dim>(b)); }
+CRKFR_FUNCTION T part_along(const Vec<T, Dim>& n, const Vec<T, 3>& b) {
+  return dot(n, slice<Dim>(b));
+}
 
 /// B_n on the sides of each element. A boundary ghost takes that of its element: it has no jump.
 template <class Eq, class Target>
@@ -40,7 +44,8 @@ struct NormalFieldKernel {
     unrolled<Eq::dimension>([&](int axis) {
       each_end(crew, 0, grid.shape.lines(), [&](int line, int end) {
         normal_fields[grid.side_rows(2 * axis + end)(item)](0, line) =
-            part_along(grid.face_direction(item, 2 * axis + end, line), Eq::solenoidal_field(trace(grid, grid.shape, state[item], axis, line, end)));
+            part_along(grid.face_direction(item, 2 * axis + end, line),
+                       Eq::solenoidal_field(trace(grid, grid.shape, state[item], axis, line, end)));
       });
     });
   }
@@ -92,13 +97,13 @@ struct DivergenceKernel {
       unrolled<dim>([&](int axis) {
         const int line = shape.line(axis, node);
         const auto slope = along_line(grid.basis().derivative[shape.position(axis, node)], shape,
-                                 [&](int p) { return field(shape.node(axis, line, p)); });
-        divergence += grid.stretch(batch, axis, node) * part_along(grid.direction(batch, axis, node), slope);
+                                      [&](int p) { return field(shape.node(axis, line, p)); });
+        divergence +=
+            grid.stretch(batch, axis, node) * part_along(grid.direction(batch, axis, node), slope);
       });
       const Value jumps = lifted(grid, shape, grid.basis().subcell_lift, s.jumps, batch, node)[0];
-      return grid.share(batch, node) *
-             Vec<Value, 2>{spacing * (abs(divergence) + jumps),
-                           sqrt(dot(field(node), field(node)))};
+      return grid.share(batch, node) * Vec<Value, 2>{spacing * (abs(divergence) + jumps),
+                                                     sqrt(dot(field(node), field(node)))};
     });
     crew.once([&] { means[batch].store(0, result); });
   }
@@ -112,8 +117,8 @@ class DivergenceMeter {
  public:
   /// See `Workspace::export_divergence`. Allocates at the first call on a mesh. Collective.
   auto measure(const Space& space, const Scheme<Eq, Target>& scheme,
-               const Fields<Eq, Target>& fields, const Connectivity& tables, const Seams<Eq::dimension, Target>& seams,
-               Communicator* communicator) {
+               const Fields<Eq, Target>& fields, const Connectivity& tables,
+               const Seams<Eq::dimension, Target>& seams, Communicator* communicator) {
     const auto& grid = scheme.grid;
     if (!std::exchange(fits_mesh, true)) {
       using Part = typename HaloExchange<Target>::Part;
@@ -133,7 +138,10 @@ class DivergenceMeter {
     exchange_.start(space);
     exchange_.finish(space);
     fill_seams(space, seams, SeamKind::both,
-               {.field = normal_fields_.any(), .rows_per_batch = grid.sides, .end_flux = 1, .spread = Spread::polynomial},
+               {.field = normal_fields_.any(),
+                .rows_per_batch = grid.sides,
+                .end_flux = 1,
+                .spread = Spread::polynomial},
                is_curved<Eq>);
     launch_crews<Target>("crkfr::divergence", space, grid.batches, grid.shape.nodes(),
                          scheme.options.team_size,

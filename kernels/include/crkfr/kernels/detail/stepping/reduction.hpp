@@ -18,7 +18,8 @@ struct Reduction {
   static constexpr int fault = 6;
   static constexpr int source_rate = 7;
   static constexpr int thinness = 8;
-  static constexpr int wave_enters = 9;  ///< by Side; or first, one more than the number of a named boundary
+  static constexpr int wave_enters =
+      9;  ///< by Side; or first, one more than the number of a named boundary
   static constexpr int negated_minima = wave_enters + 6;
   /// Of the mass fractions, negated likewise: at the nodes, and in the given boundary states.
   static constexpr int extremes = negated_minima + Constraints;
@@ -89,7 +90,8 @@ struct ReductionKernel {
       unrolled<2 * M::fraction_count>(
           [&](int k) { raise(Reduced::given_extremes + k, -rates[Rates::extremes + k]); });
       const int boundary = scheme.grid.boundary_of(ghost);
-      if constexpr (M::is_curved) raise(Reduced::wave_enters, (boundary + 1) * rates[Rates::wave_enters]);
+      if constexpr (M::is_curved)
+        raise(Reduced::wave_enters, (boundary + 1) * rates[Rates::wave_enters]);
       unrolled<M::is_curved ? 0 : 2 * M::dimension>([&](int side) {
         if (side == boundary) raise(Reduced::wave_enters + side, rates[Rates::wave_enters]);
       });

@@ -235,8 +235,8 @@ struct DiagnosticsPass {
     auto subcell_rates = rates;
     const Mask rough = options.is_sharp && count > 0 ? steep : steep || smoothness.alpha > 0;
     if (options.limited && work.crew.needs(rough)) {
-      const auto fastest = work.minimum_over_nodes(
-          [&](int node) { return Value(-1) * node_rates(node); });
+      const auto fastest =
+          work.minimum_over_nodes([&](int node) { return Value(-1) * node_rates(node); });
       subcell_rates = select(rough, Value(-1) * fastest, rates);
     }
 

@@ -135,7 +135,9 @@ struct UpdateKernel {
     int end;
 
     [[nodiscard]] CRKFR_FUNCTION int side() const { return 2 * axis + end; }
-    [[nodiscard]] CRKFR_FUNCTION auto direction() const { return grid.face_direction(batch, side(), line); }
+    [[nodiscard]] CRKFR_FUNCTION auto direction() const {
+      return grid.face_direction(batch, side(), line);
+    }
 
     [[nodiscard]] CRKFR_FUNCTION auto flux(const In<Target, M::face_size>& field) const {
       const RowMap faces = grid.face_rows(axis);
@@ -211,12 +213,12 @@ struct UpdateKernel {
       (s.face_terms + at.side()).store(at.line, work.model.seen_from(at.direction(), own, shared));
       if (!has_two_fluxes) return;
       // What the polynomial did not take goes to its outermost node, so that both updates conserve.
-      const Variables rest = work.model.contract(at.direction(), own, shared - at.flux(face_fluxes));
+      const Variables rest =
+          work.model.contract(at.direction(), own, shared - at.flux(face_fluxes));
       const int node = work.shape.end_node(at.axis, at.line, at.end);
       const Value weight = Value(1 - 2 * at.end) * dt * scheme.grid.basis().inverse_weights[0] *
                            scheme.grid.stretch(work.batch, at.axis, node);
-      work.u.add(node, weight,
-                 select(troubled, rest, Variables{}));
+      work.u.add(node, weight, select(troubled, rest, Variables{}));
     });
     work.crew.each_once(scheme.grid.shape.nodes(), [&](int node) {
       const auto high = work.u.load(node);
