@@ -177,9 +177,11 @@ TEST_CASE("a flood over dry land keeps its water while the mesh changes", "[refi
   const int dimension = GENERATE(1, 2);
   const auto simulation = restless(lake_over(island, dimension, 1), 2).start();
   const Values before = simulation->totals();
-  take_steps(*simulation, 300);
-  CHECK(largest_momentum(*simulation) > 0.1);
-  CHECK(std::ranges::min(conserved(*simulation, 0)) >= 0);
+  for (int step = 0; step < 300; ++step) {
+    simulation->step(HUGE_VAL);
+    REQUIRE(std::ranges::min(conserved(*simulation, 0)) >= 0);
+    if (step == 20) CHECK(largest_momentum(*simulation) > 0.1);
+  }
   CHECK(change_of_totals(before, *simulation, 1) < 1e-12);
 }
 

@@ -62,7 +62,8 @@ CRKFR_FUNCTION auto subcell_state(const Scheme<Eq, Target>& scheme,
                                   const FaceFields<Eq, Target>& in, const Side& side, State state,
                                   Mask lacks, int point) {
   constexpr int size = Model<Eq>::state_size;
-  if (scheme.options.is_sharp && any(lacks)) {
+  // Subcells alone have no traces. Only spare lanes and hanging ghosts lack a state then.
+  if (scheme.options.is_sharp && in.traces.data != nullptr && any(lacks)) {
     state = select(lacks, side.template load<size>(in.traces, point), state);
     lacks = lacks && !scheme.model.is_admissible(state);
   }

@@ -185,7 +185,7 @@ class Engine : public Subdomain<Eq, Target> {
   void faces(const Space& space) {
     launch_boundaries(space, scheme, fields, GhostWork::traces);
     this->trace_exchange.finish(space);
-    this->fill_traces(space);
+    if constexpr (M::is_curved) this->turn_traces(space);
     launch_faces(space, scheme, fields, dt);
     if (adapter) adapter->hanging_faces(space);
   }

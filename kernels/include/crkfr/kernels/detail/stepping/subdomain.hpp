@@ -86,13 +86,8 @@ class Subdomain {
     fill_seams(space, seams, SeamKind::hanging, if_troubled(edges));
   }
 
-  /// On turned and hanging sides, before the faces.
-  void fill_traces(const Space& space) const {
-    // The kernel for regular faces would look for the traces of a ghost that is not troubled.
-    if (scheme.options.subcells_only) {
-      fill_seams(space, seams, SeamKind::hanging,
-                 {.field = fields.blend.any(), .first_maximum = 0});
-    }
+  /// Fills the ghosts on turned sides, before the faces.
+  void turn_traces(const Space& space) const {
     using Trace = typename Layout<Eq>::Trace;
     constexpr int sides = 2 * M::dimension;
     const auto turn = [&](const Part& part) { fill_seams(space, seams, SeamKind::turned, part); };
