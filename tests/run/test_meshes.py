@@ -105,6 +105,11 @@ CASES = {
         4,
         ["rho", "m1", "E"],
     ),
+    "subcells alone": (
+        BLAST | ADAPTS | {"mesh": box(5, 3), "limiter": {"kind": "subcell"}},
+        4,
+        ["rho", "m1", "E"],
+    ),
     "mapped": (BLAST | {"mesh": box(6, 5) | WARP}, 4, ["rho", "m1", "E"]),
     "mapped and refined": (BLAST | ADAPTS | {"mesh": box(6, 5) | WARP}, 4, ["rho", "m1", "E"]),
     "gmsh": (BLAST | SQUARE, 4, ["rho", "E"]),
