@@ -11,7 +11,7 @@ else()
   find_package(crkfr REQUIRED OPTIONAL_COMPONENTS command)
 endif()
 
-foreach(example new_equation own_time_loop own_forest implicit_solve)
+foreach(example new_equation own_time_loop own_forest own_mesh implicit_solve)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE crkfr::crkfr crkfr::native)
 endforeach()

@@ -97,6 +97,11 @@ def test_a_host_code_can_bring_its_own_forest(examples):
     assert "p4est" not in run("ldd", examples / "own_forest")
 
 
+def test_a_host_code_can_bring_its_own_mesh(examples):
+    force = [float(word) for word in run(examples / "own_mesh").split()[-2:]]
+    assert force == pytest.approx([0.3, 0], abs=1e-12), "a unit pressure on a ramp 0.3 high"
+
+
 def test_the_forest_of_p4est_is_a_component(prefix, tmp_path):
     if "with p4est" not in run(prefix / "bin/crkfr", "info"):
         pytest.skip("built without p4est")
