@@ -66,7 +66,8 @@ ADAPTS = "refinement.levels=1", "refinement.interval=2"
 MOVING = """refinement.regions=[{where = "t == 0 ? x < 0.1 : x > 0.1", level = 1}]"""
 REFINED = {
     "adapts": small("euler_double_mach", [5, 2], *SHARP, *ADAPTS, "refinement.levels=2"),
-    "adapts_in_3d": small("euler_sedov_3d", [2, 2, 1], *SHARP, *ADAPTS, "scheme.degree=2"),
+    "adapts_in_3d": small(ROOT / "tests/run/data/blast_3d.toml", [4, 2, 2], *ADAPTS),
+    "adapts_to_a_vortex": small("euler_isentropic_vortex", [4, 4], *ADAPTS, "refinement.levels=3"),
     "adapts_a_bed": small("water_bump", 5, *SHARP, *ADAPTS, MOVING.replace("0.1", "12")),
     "adapts_an_atmosphere": small("euler_rayleigh_taylor", [2, 5], *SHARP, *ADAPTS, MOVING),
     "adapts_as_typed": small("custom_traffic", 7, *SHARP, *ADAPTS, 'refinement.indicator="rho"'),
